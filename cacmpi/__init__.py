@@ -1,0 +1,1 @@
+"""Shock waves in crystals by the concurrent atomistic-continuum method."""

@@ -1,0 +1,1 @@
+"""One rank's slab of the crystal: its state, forces and measurements."""

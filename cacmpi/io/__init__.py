@@ -1,0 +1,1 @@
+"""Profiles, snapshots, checkpoints and export."""

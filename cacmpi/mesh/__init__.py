@@ -1,0 +1,1 @@
+"""Tiling, elements, quadrature and remapping; no MPI."""

@@ -1,0 +1,1 @@
+"""Ranks, slabs, halos and migration; the only importer of mpi4py."""

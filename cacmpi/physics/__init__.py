@@ -1,0 +1,1 @@
+"""Materials, potentials and shock models in plain NumPy."""

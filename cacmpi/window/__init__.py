@@ -1,0 +1,1 @@
+"""The front tracker and the two moving windows."""
