@@ -1,0 +1,111 @@
+"""Configs from files, text and mappings, and back to text."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import ValidationError
+
+from cacmpi.config import values
+from cacmpi.config.conflicts import Problem, conflicts
+from cacmpi.config.decoding import read_text
+from cacmpi.config.document import Document, parse_document
+from cacmpi.config.overrides import apply_overrides
+from cacmpi.config.problems import reworded
+from cacmpi.config.schema import Config, Spelling
+from cacmpi.errors import InputError
+
+_MOST_PROBLEMS = 10
+
+
+def load_config(path: str | os.PathLike[str], overrides: Iterable[str] = ()) -> Config:
+    """Read a YAML file, then apply "a.b=v" overrides. Raises InputError with key, line and mend."""
+    file = Path(path)
+    document = _parse(read_text(file), str(file))
+    # Paths in the file start at its folder; those in overrides at the working folder.
+    for section, key in [
+        (document.content, "start_from"),
+        (document.content.get("potential"), "file"),
+    ]:
+        name = section.get(key) if isinstance(section, dict) else None
+        if isinstance(name, str) and name.strip() and not values.is_absent(name):
+            section[key] = file.parent / os.path.expanduser(name.strip())
+    apply_overrides(document, overrides)
+    return _validate(document)
+
+
+def parse_config(text: str) -> Config:
+    """Read YAML text, such as `dump_config` gives."""
+    return _validate(_parse(text, "config"))
+
+
+def make_config(mapping: Mapping[str, Any]) -> Config:
+    """Validate nested mappings with the keys, and any of the spellings, of a YAML file."""
+    return _validate(Document(mapping))
+
+
+def with_overrides(config: Config, overrides: Iterable[str]) -> Config:
+    """A copy of `config` with "a.b=v" overrides applied."""
+    document = Document(config.model_dump(mode="json"))
+    apply_overrides(document, overrides)
+    result = _validate(document)
+    kept = [
+        key
+        for key in config._spelling.negative_strains
+        if _strain(config, key) == _strain(result, key)
+    ]
+    result._spelling = Spelling(tuple(dict.fromkeys([*kept, *result._spelling.negative_strains])))
+    return result
+
+
+def dump_config(config: Config) -> str:
+    """YAML with every key resolved; `parse_config` gives back an equal config."""
+    return yaml.safe_dump(
+        config.model_dump(mode="json"), sort_keys=False, allow_unicode=True, width=10**6
+    )
+
+
+def _parse(text: str, source: str) -> Document:
+    document = parse_document(text, source)
+    if document.content is None:
+        raise InputError(f"{source} is empty; `cacmpi init` prints a config to start from")
+    if not isinstance(document.content, dict):
+        raise InputError(
+            f"{source}: expected `key: value` lines, with a space after each colon, "
+            f"not {values.shown(document.content)}"
+        )
+    return document
+
+
+def _validate(document: Document) -> Config:
+    try:
+        config = Config.model_validate(document.content)
+    except ValidationError as error:
+        raise _refusal(reworded(error), document) from None
+    if problems := list(conflicts(config)):
+        raise _refusal(problems, document)
+    negative = []
+    for name in ("shock", "domain", "relax"):
+        section = document.content.get(name)
+        typed = section.get("strain") if isinstance(section, Mapping) else None
+        if not values.is_absent(typed) and values.number(typed, values.FRACTION) < 0:
+            negative.append(f"{name}.strain")
+    config._spelling = Spelling(tuple(negative))
+    return config
+
+
+def _strain(config: Config, key: str) -> float | None:
+    return getattr(getattr(config, key.partition(".")[0]), "strain", None)
+
+
+def _refusal(problems: list[Problem], document: Document) -> InputError:
+    lines = []
+    for key, reason in problems[:_MOST_PROBLEMS]:
+        inner = (place for known, place in document.places.items() if known.startswith(f"{key}."))
+        place = document.places.get(key) or next(inner, "")
+        lines.append(": ".join(filter(None, [place, key[:80], reason])))
+    if len(problems) > _MOST_PROBLEMS:
+        lines.append(f"and {len(problems) - _MOST_PROBLEMS} more")
+    return InputError("\n".join(lines))

@@ -1,0 +1,50 @@
+"""`--set a.b=v`, applied to a document before it is validated."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from cacmpi.config.document import MOST_DEPTH, Document, parse_document
+from cacmpi.config.values import is_absent, shown
+from cacmpi.errors import InputError
+
+_REPLACES = {"shock.strain": "particle_velocity", "shock.particle_velocity": "strain"}
+
+
+def apply_overrides(document: Document, overrides: Iterable[str]) -> None:
+    for override in [overrides] if isinstance(overrides, str) else overrides:
+        key, equals, text = (part.strip() for part in override.partition("="))
+        place = f"--set {shown(override)}"
+        if not (equals and text and all(key.split(".")) and key.count(".") < MOST_DEPTH):
+            raise InputError(f"{place}: write it as key=value, for example time.duration=500")
+        _assign(document, key, parse_document(text, place, key).content, place)
+
+
+def _assign(document: Document, key: str, value: Any, place: str) -> None:
+    # A mapping changes only the keys that it names, except that a material is given whole.
+    if isinstance(value, Mapping) and value and key != "material":
+        for name, item in value.items():
+            _assign(document, f"{key}.{name}", item, place)
+        return
+    *parents, name = key.split(".")
+    section = document.content
+    for depth, parent in enumerate(parents, start=1):
+        inner = section.get(parent)
+        if parents == ["material"] and not isinstance(inner, dict):
+            inner = {"base": section.get(parent, "Cu")}
+        elif key == "material.base" and "base" not in inner:
+            inner = {}  # a full set of constants would hide the new base
+        elif is_absent(inner):
+            inner = {}
+        elif not isinstance(inner, dict):
+            raise InputError(
+                f"{place}: {'.'.join(parents[:depth])} is a single value, not a section"
+            )
+        section[parent] = inner
+        section = inner
+    section[name] = value
+    if key in _REPLACES and not is_absent(value):
+        section.pop(_REPLACES[key], None)
+    document.places = {
+        known: where for known, where in document.places.items() if not known.startswith(f"{key}.")
+    }
+    document.places[key] = place

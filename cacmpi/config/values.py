@@ -1,0 +1,175 @@
+"""Single values as people type them: numbers with units, counts, switches, names and paths.
+
+Each reader takes the text of a YAML scalar or a Python value, and raises ValueError with the mend.
+"""
+
+import difflib
+import math
+import numbers
+import os
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
+from decimal import Decimal
+from pathlib import Path
+
+Units = Mapping[str, str]  # spelling -> exact factor to the working unit, which comes first
+
+TIME: Units = {"ps": "1", "fs": "1e-3", "ns": "1e3", "µs": "1e6", "us": "1e6"}
+LENGTH: Units = {"Å": "1", "A": "1", "angstrom": "1", "nm": "10", "pm": "0.01"}
+PER_LENGTH: Units = {"1/Å": "1", "1/A": "1", "1/nm": "0.1"}
+RATE: Units = {"1/ps": "1", "1/fs": "1e3", "1/ns": "1e-3"}
+SPEED: Units = {
+    "km/s": "1",
+    "m/s": "1e-3",
+    "mm/µs": "1",
+    "nm/ps": "1",
+    "Å/ps": "0.1",
+    "A/ps": "0.1",
+}
+STRESS: Units = {"GPa": "1", "MPa": "1e-3", "kbar": "0.1", "Mbar": "100"}
+DENSITY: Units = {"g/cm³": "1", "g/cc": "1", "kg/m³": "1e-3"}
+MASS: Units = {"u": "1", "amu": "1", "Da": "1", "g/mol": "1"}
+TEMPERATURE: Units = {"K": "1", "kelvin": "1"}
+ENERGY: Units = {"eV": "1"}
+FORCE: Units = {"eV/Å": "1", "eV/A": "1"}
+BOND_LENGTHS: Units = {"r0": "1"}
+FRACTION: Units = {"%": "0.01"}
+PURE: Units = {}
+
+LARGEST_STRAIN = 0.5
+
+_NUMBER = re.compile(r"([+-]?(?:\d+(?:_\d{3})*\.?\d*|\.\d+)(?:[ed][+-]?\d{1,3})?)(.*)", re.I | re.A)
+_SWITCH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def shown(value: object) -> str:
+    """A value as it is quoted in a message: short, on one line, without control characters."""
+    if isinstance(value, Mapping | list | tuple):
+        return "a mapping" if isinstance(value, Mapping) else "a list"
+    text = "an empty value" if value is None else repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that `word` most likely misspells, if any is close."""
+    folded = {name.casefold(): name for name in known}
+    matches = difflib.get_close_matches(word.casefold(), folded, n=1)
+    return folded[matches[0]] if matches else None
+
+
+def _unit_key(unit: str) -> str:
+    """One spelling for `ps^-1`, `ps⁻¹`, `/ps` and `1/ps`, and for `cm³` and `cm^3`."""
+    key = unicodedata.normalize("NFKC", unit).casefold().replace("−", "-")
+    key = re.sub(r"[\s^]", "", key).replace("μ", "u")
+    return "/" + key[:-2] if key.endswith("-1") else re.sub(r"^1/", "/", key)
+
+
+def _decimal(value: object, units: Units) -> Decimal:
+    """Decimal arithmetic makes `5%` and `1 fs` the very floats that 0.05 and 0.001 are."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        if isinstance(value, numbers.Integral):
+            return Decimal(int(value))
+        if math.isfinite(value):
+            return Decimal(repr(float(value)))
+    text = value.strip().replace("−", "-").replace("–", "-") if isinstance(value, str) else ""
+    match = _NUMBER.fullmatch(text)
+    if match is None:
+        raise ValueError(f"expected a finite number, not {shown(value)}")
+    digits, unit = Decimal(match[1].lower().replace("d", "e")), match[2].strip()
+    if not unit:
+        return digits
+    factors = {_unit_key(name): factor for name, factor in units.items()}
+    if _unit_key(unit) in factors:
+        return digits * Decimal(factors[_unit_key(unit)])
+    if re.match(r",\s*\d", unit):
+        raise ValueError(comma_advice(text))
+    if not re.match(r"[^\W\d]|[%°/]|1/", unit) or unicodedata.category(unit[0]) == "No":
+        raise ValueError(f"{shown(value)} is not one decimal number; write it like 2500 or 1e-3")
+    allowed = f"use {', '.join(units)} or no unit" if units else "it takes a bare number"
+    raise ValueError(f"the unit {shown(unit)} does not fit this key; {allowed}")
+
+
+def comma_advice(text: str) -> str:
+    return (
+        f"the comma in {shown(text)} is ambiguous; write decimals with a point (0.05) "
+        "and thousands without a separator (2500)"
+    )
+
+
+def number(value: object, units: Units) -> float:
+    """A real number, bare or in any of `units`."""
+    result = float(_decimal(value, units))
+    if not math.isfinite(result):
+        raise ValueError(f"expected a finite number, not {shown(value)}")
+    return result + 0.0  # no negative zero
+
+
+def count(value: object) -> int:
+    """A whole number, always decimal: `010` is ten, and `2e6` is allowed."""
+    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d00", value.strip()):
+        raise ValueError(f"{shown(value)} is ambiguous; write a whole number without a separator")
+    result = _decimal(value, PURE)
+    if result != result.to_integral_value():
+        raise ValueError(f"expected a whole number, not {shown(value)}")
+    return int(result)
+
+
+def strain(value: object) -> float:
+    """A compression. The paper writes it with a minus sign, so the sign is dropped."""
+    size = abs(number(value, FRACTION))
+    if size >= LARGEST_STRAIN:
+        advice = f"; for {size:g}% write {size / 100:g} or {size:g}%"
+        meant_percent = size < 100 * LARGEST_STRAIN and "%" not in str(value)
+        raise ValueError(
+            f"{shown(value)} means a compression of {100 * size:g}%, and the limit is "
+            f"{100 * LARGEST_STRAIN:g}%{advice if meant_percent else ''}"
+        )
+    return size
+
+
+def switch(value: object) -> bool:
+    word = str(value).strip().casefold()
+    if word not in _SWITCH:
+        raise ValueError(f"expected true or false, not {shown(value)}")
+    return _SWITCH[word]
+
+
+def is_word(value: object, word: str) -> bool:
+    return isinstance(value, str) and value.strip().casefold() == word
+
+
+def is_absent(value: object) -> bool:
+    return value is None or is_word(value, "none")
+
+
+def choice(value: object, options: Collection[str]) -> str:
+    """One of `options`, in any case and with `_` or a space for `-`."""
+    word = re.sub(r"[\s_–]+", "-", str(value).strip().casefold())
+    for option in options:
+        if value is not None and word == option.casefold():
+            return option
+    close = nearest(word, options) if isinstance(value, str) and not word.isdigit() else None
+    hint = f" (did you mean {close}?)" if close else ""
+    raise ValueError(f"expected one of {', '.join(options)}, not {shown(value)}{hint}")
+
+
+def direction(value: object) -> str:
+    """`112`, `[112]`, `<112>`, `[1 1 2]` and `[1, 1, 2]` are one direction."""
+    if isinstance(value, list | tuple) and all(isinstance(index, str | int) for index in value):
+        value = "".join(str(index) for index in value)
+    if isinstance(value, str):
+        value = re.sub(r"[\s,\[\]<>⟨⟩]", "", value)
+    return choice(value, ["112", "110", "chain"])
+
+
+def text(value: object) -> str:
+    if not isinstance(value, str) or not value.strip() or not value.isprintable():
+        raise ValueError(f"expected one line of text, not {shown(value)}")
+    return value.strip()
+
+
+def path(value: object) -> Path:
+    """An absolute path, so that the resolved config means the same from any folder."""
+    name = os.fspath(value) if isinstance(value, os.PathLike) else value
+    return Path(os.path.abspath(os.path.expanduser(text(name))))
