@@ -51,7 +51,7 @@ def _shock_conflicts(config: Config, shock: Shock) -> Iterator[Problem]:
     if missing:
         yield (
             "shock.model",
-            f"{shock.model} needs the material's {', '.join(missing)}; give them, or use lattice",
+            f"{shock.model} needs material {', '.join(missing)}; give them, or use lattice",
         )
     at_rest = "is only for a lattice at rest; remove the shock section, or"
     if config.mesh.ends == "periodic":
@@ -65,7 +65,7 @@ def _shock_conflicts(config: Config, shock: Shock) -> Iterator[Problem]:
 def config_notices(config: Config) -> list[str]:
     """Warnings about a valid config, one sentence each, for the caller to print."""
     notices = [
-        f"{key} is negative, which is the paper's spelling of compression: it is read as a compression."
+        f"{key} is negative, the paper's spelling of compression, and is read as a compression."
         for key in config._spelling.negative_strains
     ]
     name = config.material.name

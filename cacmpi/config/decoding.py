@@ -18,7 +18,7 @@ UNDECODED = "\ufffd"
 
 
 def read_text(path: Path) -> str:
-    """The file's text. Bytes of an unknown code page become UNDECODED, which only comments may hold."""
+    """Bytes of an unknown code page become UNDECODED, which only a comment may hold."""
     if path.is_dir():
         raise InputError(f"{path} is a folder; give the path of a YAML config file")
     try:
@@ -31,9 +31,7 @@ def read_text(path: Path) -> str:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if len(data) > MOST_BYTES:
-        raise InputError(
-            f"{path} is larger than {MOST_BYTES // 1024} KiB, the limit for a config; is it the right file?"
-        )
+        raise InputError(f"{path} is larger than {MOST_BYTES // 1024} KiB, the limit for a config")
     text = data.decode(_encoding(data), errors="replace")
     if "\0" in text:
         raise InputError(f"{path} is not a text file; give the path of a YAML config file")

@@ -5,6 +5,7 @@ sexagesimal `1:30`, boolean `no`, string `1e-3`) never apply, and no tag constru
 """
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
@@ -37,7 +38,7 @@ def parse_document(text: str, source: str, key: str = "") -> Document:
             f"{source} is larger than {MOST_BYTES // 1024} KiB, the limit for a config"
         )
     text = re.sub(r"\r*\n|\r", "\n", text.translate(_INVISIBLE))
-    # YAML takes these for line ends or refuses them, even in a comment, where a code page puts them.
+    # A wrong code page leaves these in comments; YAML would refuse them or end the line there.
     text = re.sub("[\x7f-\x9f\u2028\u2029]", UNDECODED, text)
     text = "\n".join(line.rstrip(" \t") for line in text.split("\n"))
     text = re.sub(r"(?<![ \t])[ \t]*\t[ \t]*(?=#)", " ", text)
@@ -47,7 +48,7 @@ def parse_document(text: str, source: str, key: str = "") -> Document:
 class _Reader:
     def __init__(self, text: str, source: str, numbered: bool) -> None:
         self.text, self.source, self.numbered = text, source, numbered
-        self.events = yaml.parse(text, Loader=yaml.BaseLoader)
+        self.events: Iterator[Any] = yaml.parse(text, Loader=yaml.BaseLoader)
         self.document = Document()
         self.anchors: dict[str, yaml.ScalarEvent] = {}
         self.values = 0
@@ -61,11 +62,12 @@ class _Reader:
     def read(self, key: str) -> Document:
         try:
             for event in self.events:
+                line = event.start_mark.line
                 if isinstance(event, yaml.DocumentStartEvent):
                     content = self.node(next(self.events), key, 0)
                     if content is not None and self.document.content is not None:
                         self.refuse(
-                            event.start_mark.line,
+                            line,
                             "",
                             "a second YAML document starts here; remove the `---`",
                         )
@@ -132,7 +134,9 @@ class _Reader:
         content: dict[str, Any] = {}
         lines: dict[str, int] = {}
         key, value = section, None
-        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+        for event in self.events:
+            if isinstance(event, yaml.MappingEndEvent):
+                break
             line = event.start_mark.line
             name = self.node(event, section, depth + 1)
             if not isinstance(name, str) or not name.isprintable():

@@ -8,7 +8,7 @@ from pydantic import model_validator
 from cacmpi.config import values
 from cacmpi.config.fields import Section, Text, real
 
-# C111 and C1111 are the tables' Eulerian (hatted) constants; second order is the same in both forms.
+# C111 and C1111 are the tables' Eulerian (hatted) constants; C11 is the same in both forms.
 PRESETS: dict[str, dict[str, float]] = {
     "Cu": dict(mass=63.55, r0=2.5471, D0=0.5869, alpha=1.1857, B=2.265, density=8.96)
     | dict(C0=3.94, S=1.49, gamma1=1.97, C11=166, C111=722, C1111=2000),
@@ -24,7 +24,7 @@ def _preset(value: object) -> dict[str, object]:
         name = _FULL_NAMES.get(str(value).strip().casefold()) or values.choice(value, PRESETS)
     except ValueError as error:
         raise ValueError(
-            f"{error}; for another material give its constants, as `cacmpi init custom-material` shows"
+            f"{error}; for any other, give its constants: see `cacmpi init custom-material`"
         ) from None
     return {"name": name, **PRESETS[name]}
 

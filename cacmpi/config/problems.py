@@ -63,7 +63,7 @@ def reworded(error: ValidationError) -> list[Problem]:
                 problems.append(
                     (
                         key,
-                        f"expected a mapping with keys from {keys}; found {shown(finding['input'])}",
+                        f"expected a mapping of {keys}; found {shown(finding['input'])}",
                     )
                 )
             case _:

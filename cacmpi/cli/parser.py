@@ -1,0 +1,146 @@
+"""The verbs and their options."""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, NoReturn
+
+from cacmpi.cli import verbs
+from cacmpi.cli.endings import Job
+from cacmpi.cli.walltime import walltime
+from cacmpi.errors import InputError
+from cacmpi.parallel.launcher import launched_rank
+from cacmpi.version import VERSION
+
+_EPILOG = (
+    "Exit status: 0 success, 1 failed run, 2 bad input, 75 clean early stop that `resume` "
+    "continues. Start with `cacmpi init > quick.yaml`."
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    """Speaks once, however many ranks run it."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**{"allow_abbrev": False, **options})
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see `{self.prog} --help`")
+
+    def _print_message(self, message: str, file: Any = None) -> None:
+        if launched_rank() == 0:
+            super()._print_message(message, file)
+
+
+def parse(words: list[str]) -> Callable[[Job], int]:
+    """The command that `words` ask for, ready to run."""
+    try:
+        arguments = build_parser(with_studies=words[:1] == ["study"]).parse_args(words or ["-h"])
+    except SystemExit:  # help or the version was printed
+        return lambda job: verbs.SUCCESS
+    return partial(getattr(verbs, arguments.verb), arguments)
+
+
+def build_parser(with_studies: bool = False) -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="cacmpi",
+        description="Shock waves in crystals by the concurrent atomistic-continuum method.",
+        epilog=_EPILOG,
+    )
+    parser.add_argument("--version", action="version", version=f"cacmpi {VERSION}")
+    choices = parser.add_subparsers(dest="verb", metavar="COMMAND", required=True)
+
+    def verb(name: str, job: str, *options: Callable[[Any], None]) -> argparse.ArgumentParser:
+        command = choices.add_parser(name, help=job, description=f"{job[0].upper()}{job[1:]}.")
+        for add in options:
+            add(command)
+        return command
+
+    init = verb("init", "print a commented example config")
+    init.add_argument(
+        "example", nargs="?", default="quick", metavar="EXAMPLE", help="default: quick"
+    )
+    init.add_argument("--list", action="store_true", help="list the examples")
+
+    check = verb("check", "validate a config; show its mesh, shock state and cost", _config, _set)
+    check.add_argument(
+        "--ranks", type=_rank_count, metavar="N", help="plan for N ranks (default: this job's)"
+    )
+
+    verb("predict", "show the three analytic shock states side by side", _config, _set, _json)
+    verb("run", "simulate", _config, _output, _set, _walltime)
+    verb("resume", "continue from the newest sound checkpoint", _folder, _set, _walltime)
+
+    analyze = verb("analyze", "measure and plot a run, finished or not", _folder, _json)
+    analyze.add_argument("--no-plots", action="store_true", help="skip the profile and front plots")
+    analyze.add_argument(
+        "--lattice", action="store_true", help="draw the lattice from the snapshots"
+    )
+
+    export = verb("export", "write snapshots for OVITO or ParaView, or profiles as CSV", _folder)
+    export.add_argument("--format", required=True, type=str.lower, choices=["lammps", "vtk", "csv"])
+    export.add_argument("-o", "--output", type=_path, metavar="PATH", help="default: inside DIR")
+
+    verb(
+        "relax", "find static equilibrium, or load quasistatically (PETSc)", _config, _output, _set
+    )
+
+    study = verb("study", "run one of the paper's parameter studies")
+    if with_studies:
+        from cacmpi.studies.command import add_arguments
+
+        add_arguments(study)
+
+    verb("doctor", "report the MPI, HDF5, PETSc and SIMD found, and mends for what is wrong")
+    return parser
+
+
+def _config(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("config", type=_path, metavar="CONFIG", help="a YAML config file")
+
+
+def _folder(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=_path, metavar="DIR", help="the output folder of a run")
+
+
+def _output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", type=_path, metavar="DIR", help="default: runs/ and the config's name"
+    )
+
+
+def _set(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        dest="overrides",
+        metavar="KEY=VALUE",
+        help="change a key, as in time.duration=500; may be repeated",
+    )
+
+
+def _json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _walltime(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--walltime",
+        type=walltime,
+        metavar="TIME",
+        help="checkpoint and exit 75 within this budget: seconds, 90m, 2h or [D-]HH:MM:SS",
+    )
+
+
+def _path(text: str) -> Path:
+    if not text:  # an unset shell variable would otherwise mean the working folder
+        raise argparse.ArgumentTypeError("the path is empty")
+    return Path(text)
+
+
+def _rank_count(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 10**7:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of ranks; write 1, 2, 3, ...")
+    return int(text)

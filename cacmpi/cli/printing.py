@@ -1,0 +1,57 @@
+"""Results as tables and as JSON."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cacmpi.config import Config
+    from cacmpi.physics.shock import ShockState
+
+_ROWS = [
+    ("strain", "strain", ".5f"),
+    ("particle velocity, km/s", "particle_velocity", ".4f"),
+    ("shock speed, km/s", "shock_speed", ".4f"),
+    ("stress jump, GPa", "stress_jump", ".3f"),
+    ("temperature behind, K", "temperature_behind", ".1f"),
+]
+
+
+def strict_json(value: object) -> str:
+    """JSON that any parser reads: a number that is not finite becomes null."""
+    return json.dumps(_finite(value), indent=2, allow_nan=False)
+
+
+def _finite(value: Any) -> object:
+    if isinstance(value, Mapping):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def shock_states_json(states: "Mapping[str, ShockState | str]") -> str:
+    return strict_json(
+        {
+            model: {"model": model, "error": state} if isinstance(state, str) else asdict(state)
+            for model, state in states.items()
+        }
+    )
+
+
+def shock_states_table(config: "Config", states: "Mapping[str, ShockState | str]") -> str:
+    lines = [
+        f"{config.material.name}, direction {config.direction}, {config.temperature:g} K ahead",
+        "",
+        " " * 24 + "".join(f"{model:>12}" for model in states),
+    ]
+    for label, name, style in _ROWS:
+        cells = (
+            "-" if isinstance(state, str) else format(getattr(state, name), style)
+            for state in states.values()
+        )
+        lines.append(f"{label:24}" + "".join(f"{cell:>12}" for cell in cells))
+    reasons = [f"{model}: {state}" for model, state in states.items() if isinstance(state, str)]
+    return "\n".join([*lines, "", *reasons]).rstrip()

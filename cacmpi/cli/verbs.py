@@ -1,0 +1,138 @@
+"""One function for each verb. Each imports what it needs, so that no verb pays for another."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cacmpi.cli.endings import FAILED, STOPPED_EARLY, SUCCESS, Job
+from cacmpi.cli.printing import shock_states_json, shock_states_table, strict_json
+from cacmpi.parallel.launcher import launched_rank
+
+if TYPE_CHECKING:
+    from cacmpi.config import Config
+
+
+def _serial(verb: Callable[[Namespace], None]) -> Callable[[Namespace, Job], int]:
+    """Act on rank 0 alone. Every rank joins MPI all the same, as a parallel h5py starts it."""
+
+    @wraps(verb)
+    def on_rank_zero(arguments: Namespace, job: Job) -> int:
+        job.world().on_root(lambda: verb(arguments))
+        return SUCCESS
+
+    return on_rank_zero
+
+
+@_serial
+def init(arguments: Namespace) -> None:
+    from cacmpi.config import example_names, example_text
+
+    if not arguments.list:
+        sys.stdout.write(example_text(arguments.example))
+        return
+    for name in example_names():
+        title = example_text(name).partition("\n")[0].removeprefix("# ")
+        print(f"{name:21} {title}")
+
+
+@_serial
+def check(arguments: Namespace) -> None:
+    config = _load(arguments)
+
+    from cacmpi.check import check
+    from cacmpi.parallel.world import get_world
+
+    print(check(config, arguments.ranks or get_world().size).summary())
+
+
+@_serial
+def predict(arguments: Namespace) -> None:
+    from cacmpi.config import config_notices
+    from cacmpi.physics.shock import predict
+
+    config = _load(arguments)
+    states = predict(config)
+    for notice in config_notices(config):
+        print(f"notice: {notice}", file=sys.stderr)
+    print(shock_states_json(states) if arguments.json else shock_states_table(config, states))
+
+
+def run(arguments: Namespace, job: Job) -> int:
+    world = job.world()
+    config = world.on_root(lambda: _load(arguments))
+
+    from cacmpi.runner import run
+
+    result = run(config, _output_folder(arguments), walltime=arguments.walltime, world=world)
+    return SUCCESS if result.finished else STOPPED_EARLY
+
+
+def resume(arguments: Namespace, job: Job) -> int:
+    world = job.world()
+
+    from cacmpi.runner import resume
+
+    result = resume(arguments.folder, arguments.overrides, walltime=arguments.walltime, world=world)
+    return SUCCESS if result.finished else STOPPED_EARLY
+
+
+@_serial
+def analyze(arguments: Namespace) -> None:
+    from cacmpi.analysis import analyze, summary
+
+    result = analyze(arguments.folder, plots=not arguments.no_plots)
+    print(strict_json(result) if arguments.json else summary(result), flush=True)
+    if arguments.lattice:
+        from cacmpi.analysis.pictures import draw_snapshots
+
+        for path in draw_snapshots(arguments.folder):
+            print(f"wrote {path}", file=sys.stderr)
+
+
+@_serial
+def export(arguments: Namespace) -> None:
+    from cacmpi.io.export import export
+
+    for path in export(arguments.folder, arguments.format, arguments.output):
+        print(path)
+
+
+def relax(arguments: Namespace, job: Job) -> int:
+    world = job.world()
+    config = world.on_root(lambda: _load(arguments))
+
+    from cacmpi.statics.relax import relax
+
+    relaxation = relax(config, _output_folder(arguments), world=world)
+    if world.rank == 0:
+        print(relaxation.summary())
+    return SUCCESS
+
+
+def study(arguments: Namespace, job: Job) -> int:
+    from cacmpi.studies.command import main
+
+    job.world()
+    return main(arguments)
+
+
+def doctor(arguments: Namespace, job: Job) -> int:
+    from cacmpi.parallel.doctor import diagnose
+
+    report, healthy = diagnose()
+    if launched_rank() == 0:
+        print(report)
+    return SUCCESS if healthy else FAILED
+
+
+def _load(arguments: Namespace) -> "Config":
+    from cacmpi.config import load_config
+
+    return load_config(arguments.config, arguments.overrides)
+
+
+def _output_folder(arguments: Namespace) -> Path:
+    return arguments.output or Path("runs", arguments.config.stem)
