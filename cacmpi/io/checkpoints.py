@@ -1,0 +1,132 @@
+"""The state of every point, in an order that does not depend on the number of ranks."""
+
+import json
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cacmpi.arrays import Floats
+from cacmpi.errors import InputError, RunError, everywhere
+from cacmpi.io.atomic import discard
+from cacmpi.io.folder import step_file, step_files
+from cacmpi.io.reading import open_file
+from cacmpi.io.seal import SEAL_BYTES, find_damage, seal, shared_checksum
+from cacmpi.io.skeleton import Field, Layout, raw_bytes
+from cacmpi.io.writers import write_file
+from cacmpi.parallel.world import World
+
+_POINT_BYTES = 4 * 8
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """A state file that has passed its checksum."""
+
+    path: Path
+    step: int
+    header: dict[str, Any]
+    total: int  # points
+    offset: int  # of /state in the file
+    skipped: list[str] = field(default_factory=list)  # damaged newer files, each with the reason
+
+    def read(self, first: int, stop: int) -> Floats:
+        """The state of points `first` to `stop`, shape (points, 4). Not collective."""
+        if not 0 <= first <= stop <= self.total:
+            raise IndexError(f"points {first} to {stop} of a state of {self.total}")
+        start = self.offset + int(first) * _POINT_BYTES
+        try:
+            state = np.fromfile(self.path, "<f8", 4 * (stop - first), offset=start)
+            return state.reshape(stop - first, 4)
+        except (OSError, ValueError) as error:
+            raise RunError(f"{self.path} changed while it was being read: {error}") from None
+
+
+class NoCheckpoint(InputError):
+    """A folder has no sound checkpoint; `skipped` lists the damaged ones."""
+
+    def __init__(self, message: str, skipped: list[str] | None = None) -> None:
+        super().__init__(message)
+        self.skipped = skipped or []
+
+
+def write_checkpoint(
+    folder: str | Path,
+    world: World,
+    step: int,
+    header: Mapping[str, Any],
+    first: int,
+    state: Floats,
+    total: int,
+) -> None:
+    """Write this step's checkpoint, and keep beside it only the newest sound one before it."""
+    place = Path(folder) / "checkpoints"
+    _write(step_file(place, step), world, step, header, first, state, total)
+    files = world.on_root(lambda: step_files(place))
+    earlier = sorted((other for other in files if other < step), reverse=True)
+    spare = next((other for other in earlier if find_damage(files[other], world) is None), None)
+    if world.rank == 0:
+        for other in files.keys() - {step, spare}:
+            discard(files[other])
+    world.barrier()
+
+
+def newest_checkpoint(folder: str | Path, world: World) -> Checkpoint:
+    """The newest checkpoint that is sound."""
+    skipped: list[str] = []
+    for path in reversed(world.on_root(lambda: step_files(Path(folder) / "checkpoints")).values()):
+        damage = find_damage(path, world)
+        if damage is None:
+            return replace(_describe(path, world), skipped=skipped)
+        skipped.append(f"{path}: {damage}")
+    message = "; ".join([f"{folder} has no sound checkpoint", *skipped])
+    raise everywhere(NoCheckpoint(message, skipped))
+
+
+def write_state(
+    path: str | Path, world: World, header: Mapping[str, Any], first: int, state: Floats, total: int
+) -> None:
+    """Write a state file at any path, as step 0."""
+    _write(Path(path), world, 0, header, first, state, total)
+
+
+def read_state(path: str | Path, world: World) -> Checkpoint:
+    """Verify and open a state file at any path."""
+    damage = find_damage(Path(path), world)
+    if damage is not None:
+        raise everywhere(InputError(f"cannot use {path}: {damage}. Restore it or make it again."))
+    return _describe(Path(path), world)
+
+
+def _write(
+    path: Path,
+    world: World,
+    step: int,
+    header: Mapping[str, Any],
+    first: int,
+    state: Floats,
+    total: int,
+) -> None:
+    state = np.ascontiguousarray(state, "<f8")
+    following = max(int(total - first) - len(state), 0) * _POINT_BYTES
+    checksum = shared_checksum(world, zlib.crc32(raw_bytes(state)), following)
+
+    def finish(temporary: Path, placed: Layout) -> None:
+        seal(temporary, placed["state"], checksum)
+
+    attributes = {"step": step, "header": json.dumps(header)}
+    layout = {"state": Field((int(total), 4), "<f8", "Å, Å, Å/ps, Å/ps")}
+    write_file(path, world, attributes, layout, {"state": (first, state)}, SEAL_BYTES, finish)
+
+
+def _describe(path: Path, world: World) -> Checkpoint:
+    def read() -> Checkpoint:
+        with open_file(path, "state") as file:
+            state, header = file["state"], json.loads(file.attrs["header"])
+            offset = state.id.get_offset() if len(state) else 0
+            return Checkpoint(path, int(file.attrs["step"]), header, len(state), offset)
+
+    return world.on_root(read)

@@ -1,0 +1,234 @@
+"""Every rank's rows into one skeleton file: collectively, or streamed through rank 0."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from cacmpi.arrays import Array, Ints
+from cacmpi.errors import RunError, everywhere
+from cacmpi.io.atomic import discard, publish, temporary_beside, write_at, writing
+from cacmpi.io.skeleton import BLOCK_BYTES, Layout, create_skeleton, raw_bytes, reserve
+from cacmpi.parallel.world import World
+
+Parts = Mapping[str, tuple[int, Array]]  # dataset -> this rank's first row, and its rows
+
+
+def writes_collectively(world: World) -> bool:
+    streamed = os.environ.get("CACMPI_STREAM_OUTPUT", "0") not in ("", "0")
+    return world.size > 1 and h5py.get_config().mpi and not streamed
+
+
+def writer_name(world: World) -> str:
+    """How files are written, for the log."""
+    if writes_collectively(world):
+        return "collective parallel HDF5 (mpio driver)"
+    return "serial HDF5, streamed through rank 0" if world.size > 1 else "serial HDF5"
+
+
+class Writer:
+    """An open skeleton file. Its methods are collective, and fail alike on every rank."""
+
+    def __init__(self, path: Path, world: World, layout: Layout, name: Path) -> None:
+        self.world, self.layout = world, layout
+        self._name = name  # for messages: `path` may be a temporary one
+        self._descriptor = -1
+        with self._agreeing():
+            if world.rank == 0:
+                self._descriptor = os.open(path, os.O_RDWR)
+        self._file = self._open_collectively(path) if writes_collectively(world) else None
+        self._datasets: dict[str, Any] = {}
+
+    def on_root(self, action: Callable[[int], None]) -> None:
+        """Call `action` with the file's descriptor on rank 0."""
+        with self._agreeing():
+            if self.world.rank == 0:
+                action(self._descriptor)
+
+    def reserve(self, extents: list[tuple[int, int]]) -> None:
+        """Take the disk space of (offset, length) pairs before MPI-IO writes there.
+
+        A full disk inside a collective write can hang the other ranks, or pass unreported.
+        """
+
+        def take(descriptor: int) -> None:
+            for offset, length in extents:
+                reserve(descriptor, offset, length)
+            os.fsync(descriptor)  # an emulated reservation must not land on top of the data
+
+        if self._file is not None:
+            self.on_root(take)
+
+    def write(self, parts: Parts, frame: int | None = None) -> None:
+        """Fill whole datasets, or one frame of each, from the runs of rows that the ranks give."""
+        axis = 0 if frame is None else 1
+        fields = [self.layout[name] for name in parts]
+        arrays = []
+        spans = np.zeros((self.world.size, len(parts), 2), np.int64)  # first byte, bytes
+        for index, (field, (first, rows)) in enumerate(zip(fields, parts.values(), strict=True)):
+            arrays.append(np.ascontiguousarray(rows, field.dtype))
+            spans[self.world.rank, index] = first * field.stride(axis), arrays[-1].nbytes
+        spans = self.world.sum(spans)
+        for index, (name, field) in enumerate(zip(parts, fields, strict=True)):
+            if not _tiles(spans[:, index], field.stride(axis - 1)):
+                raise everywhere(RunError(f"the ranks' rows do not fill {name} of {self._name}"))
+        if self._file is None:
+            spans[:, :, 0] += [field.offset + (frame or 0) * field.stride(0) for field in fields]
+            self._stream(spans, [raw_bytes(array) for array in arrays])
+            return
+        failure = None
+        for (name, (first, _)), field, array in zip(parts.items(), fields, arrays, strict=True):
+            try:
+                if field.size:
+                    self._write_collectively(name, first, array, frame)
+            except (OSError, RuntimeError) as error:  # go on: the others are in the next call
+                failure = OSError(str(error))
+        with self._agreeing():
+            if failure:
+                raise failure
+
+    def sync(self) -> None:
+        with self._agreeing():
+            if self._file is not None:
+                self._through_hdf5(self._file.flush)
+            if self.world.rank == 0:
+                os.fsync(self._descriptor)
+
+    def close(self) -> None:
+        file, descriptor = self._file, self._descriptor
+        self._file, self._descriptor, self._datasets = None, -1, {}
+        with self._agreeing():
+            if file is not None:
+                self._through_hdf5(file.close)
+            if descriptor >= 0:
+                os.close(descriptor)
+
+    def _stream(self, spans: Ints, mine: list[memoryview]) -> None:
+        """Rank 0 takes one block at a time, so its memory does not grow with the job."""
+        world, failure = self.world, None
+        if world.rank > 0:
+            pieces = (data[at : at + BLOCK_BYTES] for data in mine for at in _blocks(len(data)))
+            world.exchange([(0, np.frombuffer(piece, np.uint8)) for piece in pieces], [])
+        else:
+            for offset, data in self._arrivals(spans, mine):
+                try:
+                    if failure is None:
+                        write_at(self._descriptor, offset, data)
+                except OSError as error:  # go on receiving: the others are still sending
+                    failure = error
+        with self._agreeing():
+            if failure:
+                raise failure
+
+    def _arrivals(self, spans: Ints, mine: list[memoryview]) -> Iterator[tuple[int, memoryview]]:
+        yield from zip(spans[0, :, 0].tolist(), mine, strict=True)
+        buffer = np.empty(min(BLOCK_BYTES, spans[:, :, 1].max()), np.uint8)
+        for peer in range(1, self.world.size):
+            for offset, length in spans[peer].tolist():
+                for at in _blocks(length):
+                    piece = buffer[: length - at]
+                    self.world.exchange([], [(peer, piece)])
+                    yield offset + at, piece.data
+
+    def _open_collectively(self, path: Path) -> Any:
+        try:
+            file, problem = h5py.File(path, "r+", driver="mpio", comm=self.world.comm), ""
+        except OSError as error:
+            file, problem = None, str(error)
+        problems = self.world.gather_objects(problem)
+        if any(problems) and not all(problems):
+            # Not collective, so that it aborts: the ranks that opened the file cannot close it.
+            raise RunError(f"not every rank can open {self._name}: {max(problems)}")
+        if problem and self.world.rank == 0:
+            note = f"note: MPI-IO cannot open {self._name}; streaming it through rank 0"
+            print(note, file=sys.stderr)
+        return file
+
+    def _write_collectively(self, name: str, first: int, rows: Array, frame: int | None) -> None:
+        """Through h5py's low-level calls: its slicing skips an empty write, which would hang."""
+        if name not in self._datasets:
+            transfer = h5py.h5p.create(h5py.h5p.DATASET_XFER)
+            transfer.set_dxpl_mpio(h5py.h5fd.MPIO_COLLECTIVE)
+            dataset = self._file[name].id  # type: ignore[index]
+            self._datasets[name] = dataset, dataset.get_space(), transfer
+        dataset, target, transfer = self._datasets[name]
+        if rows.size:
+            start, count = (first, *[0] * (rows.ndim - 1)), rows.shape
+            if frame is not None:
+                start, count = (frame, *start), (1, *count)
+            target.select_hyperslab(start, count)
+            source = h5py.h5s.create_simple(count)
+        else:
+            rows, source = np.zeros(1, rows.dtype), h5py.h5s.create_simple((1,))
+            source.select_none()
+            target.select_none()
+        dataset.write(source, target, rows, dxpl=transfer)
+
+    @staticmethod
+    def _through_hdf5(call: Callable[[], None]) -> None:
+        try:
+            call()
+        except RuntimeError as error:  # h5py's name for most failures of a flush or close
+            raise OSError(str(error)) from None
+
+    @contextmanager
+    def _agreeing(self) -> Iterator[None]:
+        with self.world.together(), writing(self._name):
+            yield
+
+
+def write_file(
+    path: Path,
+    world: World,
+    attributes: Mapping[str, Any],
+    layout: Layout,
+    parts: Parts,
+    user_block: int = 0,
+    finish: Callable[[Path, Layout], None] | None = None,
+) -> None:
+    """Write a whole file under a temporary name, let rank 0 `finish` it, and rename it."""
+    temporary = world.broadcast(temporary_beside(path))
+
+    def prepare() -> Layout:
+        with writing(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            return create_skeleton(temporary, attributes, layout, user_block)
+
+    try:
+        placed = world.on_root(prepare)
+        writer = Writer(temporary, world, placed, path)
+        try:
+            writer.reserve([(field.offset, field.size) for field in placed.values()])
+            writer.write(parts)
+            writer.sync()
+        except RunError:
+            writer.close()
+            raise
+        writer.close()
+        with world.together(), writing(path):
+            if world.rank == 0:
+                if finish is not None:
+                    finish(temporary, placed)
+                publish(temporary, path)
+    finally:
+        if world.rank == 0:
+            discard(temporary)
+
+
+def _blocks(length: int) -> range:
+    return range(0, length, BLOCK_BYTES)
+
+
+def _tiles(spans: Ints, total: int) -> bool:
+    """Whether (start, length) pairs cover 0 to `total` once. A gap would read as zeros."""
+    end = 0
+    for start, length in sorted(spans.tolist()):
+        if length and start != end:
+            return False
+        end += length
+    return end == total
