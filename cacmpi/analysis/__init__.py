@@ -1,0 +1,14 @@
+"""Measurements and plots from a run folder. Nothing here runs a simulation."""
+
+from cacmpi.analysis.history import FrontHistory, WindowHistory, front_history, window_history
+from cacmpi.analysis.report import analyze
+from cacmpi.analysis.result import summary
+
+__all__ = [
+    "FrontHistory",
+    "WindowHistory",
+    "analyze",
+    "front_history",
+    "summary",
+    "window_history",
+]

@@ -1,0 +1,96 @@
+"""Pictures of the lattice itself, from a run's snapshots."""
+
+from pathlib import Path
+
+import numpy as np
+import yaml
+from matplotlib.animation import PillowWriter
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from cacmpi.analysis.scene import NM, REGION_COLOURS, Scene
+from cacmpi.analysis.style import new_figure, publication_style, save
+from cacmpi.io.atomic import writing
+from cacmpi.io.export import require_snapshots
+from cacmpi.io.reading import open_file
+from cacmpi.io.snapshots import read_snapshot
+
+MOST_FRAMES = 40  # in the animation
+
+
+@publication_style()
+def draw_snapshots(folder: str | Path) -> list[Path]:
+    """Write plots/lattice.png and .pdf of the last snapshot; of several, plots/window.gif too."""
+    snapshots = require_snapshots(Path(folder))
+    with open_file(snapshots[-1], "position") as file:
+        shock = yaml.safe_load(file.attrs["config"]).get("shock") is not None
+    last = Scene(read_snapshot(snapshots[-1]))
+    low, high = np.percentile(last.velocity[last.core], [4, 96])
+    colours = ScalarMappable(Normalize(low, max(high, low + 1e-6)), "viridis")
+    plots = Path(folder) / "plots"
+    with writing(plots):
+        paths = save(_lattice(last, colours, shock), plots / "lattice")
+        if len(snapshots) > 1:
+            paths.append(plots / "window.gif")
+            chosen = np.unique(np.linspace(0, len(snapshots) - 1, MOST_FRAMES).round().astype(int))
+            _animate([snapshots[index] for index in chosen], last, colours, shock, paths[-1])
+    return paths
+
+
+def _subject(scene: Scene, shock: bool) -> tuple[str, float]:
+    return ("The front", scene.front()) if shock else ("The centre", sum(scene.window) / 2)
+
+
+def _lattice(scene: Scene, colours: ScalarMappable, shock: bool) -> Figure:
+    length = scene.close_up_length()
+    # Without elements an interface is the domain's end, and only its inner side has anything.
+    left = max(scene.interfaces[0], scene.ends[0] + 0.48 * length)
+    right = min(scene.interfaces[1], scene.ends[1] - 0.48 * length)
+    views = [("Left of the window", left), _subject(scene, shock), ("Right of the window", right)]
+    height = 6 * (np.ptp(scene.y) / length + 0.04)
+    figure, (strip, *panels) = new_figure(
+        4, size=(7.5, 3 * height + 2.9), height_ratios=(0.6, height, height, height)
+    )
+    scene.draw_strip(strip, colours)
+    strip.set_title(f"The whole domain at {scene.snapshot.time:g} ps (height not to scale)")
+    for axes, (title, centre) in zip(panels, views, strict=True):
+        scene.draw_close_up(axes, colours, centre, length)
+        axes.set(title=title, ylabel="" if scene.chain else "y (nm)")
+    panels[-1].set_xlabel("x (nm)")
+    _add_keys(figure, colours)
+    return figure
+
+
+def _animate(
+    snapshots: list[Path], last: Scene, colours: ScalarMappable, shock: bool, path: Path
+) -> None:
+    figure, panels = new_figure(3, size=(7.5, 5), height_ratios=(1, 2, 3))
+    strip, curve, close_up = panels
+    _add_keys(figure, colours)
+    laboratory = min(read_snapshot(snapshots[0]).position[:, 0].min() / NM, last.ends[0])
+    writer = PillowWriter(fps=5)
+    writer.setup(figure, path, dpi=100)
+    for source in snapshots:
+        scene = Scene(read_snapshot(source))
+        for axes in panels:
+            axes.clear()
+        scene.draw_strip(strip, colours)
+        strip.set(xlim=(laboratory, last.ends[1]), title=f"Laboratory, {scene.snapshot.time:g} ps")
+        edges, velocity = scene.profile()
+        curve.stairs(velocity, edges, baseline=None)
+        curve.set(xlim=scene.interfaces, ylim=colours.get_clim(), title="The window")
+        curve.set_ylabel("Velocity (km/s)")
+        title, centre = _subject(scene, shock)
+        scene.draw_close_up(close_up, colours, centre, last.close_up_length())
+        close_up.set(title=title, xlabel="x (nm)")
+        writer.grab_frame()
+        figure.set_layout_engine("none")  # later tick labels must not shake the panels
+    writer.finish()
+
+
+def _add_keys(figure: Figure, colours: ScalarMappable) -> None:
+    figure.colorbar(colours, ax=figure.axes, label="Velocity along x (km/s)", aspect=40, pad=0.02)
+    handles = [Patch(color=colour, label=name) for name, colour in REGION_COLOURS.items()]
+    figure.axes[0].legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1.35), ncols=3)

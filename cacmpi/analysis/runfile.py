@@ -1,0 +1,91 @@
+"""The undamped window of a run.h5, read a block of frames at a time."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import h5py
+import numpy as np
+import yaml
+
+from cacmpi.arrays import Floats
+from cacmpi.io.reading import open_run, written_frames
+
+FIELDS = ("velocity_x", "temperature", "stress_xx", "strain_xx")
+FRAMES_PER_READ = 64
+FEWEST_FRAMES = 8  # after the transient; fewer give no usable error
+TRANSIENT_SHARE = 0.25
+
+
+class NotMeasurable(Exception):
+    """The run does not hold what a measurement needs. The message says why, for the user."""
+
+
+def split_frames(frames: slice) -> Iterator[slice]:
+    for start in range(frames.start, frames.stop, FRAMES_PER_READ):
+        yield slice(start, min(start + FRAMES_PER_READ, frames.stop))
+
+
+class RunFile:
+    """The frames that were complete on opening, up to the first that is not finite."""
+
+    def __init__(self, file: h5py.File) -> None:
+        self.file = file
+        # Plain YAML, because a potential table that the config names may be gone by now.
+        self.config = yaml.safe_load(file.attrs["config"])
+        self.spacing = float(file.attrs["column_spacing"])  # Å
+        self.written = written_frames(file)
+        self.first = file["frames/undamped_first"][: self.written].astype(int)
+        self.columns = file["frames/undamped_stop"][: self.written].astype(int) - self.first
+        self.frames = self._finite_frames()
+        self.first, self.columns = self.first[: self.frames], self.columns[: self.frames]
+        self.time: Floats = file["profiles/time"][: self.frames]
+        # Reference x of the first and last undamped column, Å.
+        self.low = np.zeros(self.frames)
+        for block, x in self.blocks("reference_x", slice(0, self.frames)):
+            self.low[block] = x[:, 0]
+        self.high = self.low + (self.columns - 1) * self.spacing
+
+    @property
+    def has_shock(self) -> bool:
+        return self.config.get("shock") is not None
+
+    def scalar(self, name: str) -> Floats:
+        return self.file["frames"][name][: self.frames]
+
+    def window(self, name: str, block: slice) -> Floats:
+        """(frame, column) from the first undamped column on; NaN past a frame's last."""
+        first, columns = self.first[block, None], self.columns[block, None]
+        low, high = int(first.min()), int((first + columns).max())
+        stored = self.file["profiles"][name][block, low:high].astype(float)
+        index = np.arange(columns.max())
+        values = np.take_along_axis(stored, np.minimum(first + index, high - 1) - low, axis=1)
+        return np.where(index < columns, values, np.nan)
+
+    def blocks(self, name: str, frames: slice) -> Iterator[tuple[slice, Floats]]:
+        for block in split_frames(frames):
+            yield block, self.window(name, block)
+
+    def frames_after(self, start: float, stop: int) -> slice:
+        """The frames from time `start` up to frame `stop`, if there are enough to measure."""
+        first = int(np.searchsorted(self.time[:stop], start))
+        if stop - first < FEWEST_FRAMES:
+            raise NotMeasurable(
+                f"too few frames: {stop - first} usable after the start-up transient, and "
+                f"{FEWEST_FRAMES} are needed; run for longer or lower output.profile_every"
+            )
+        return slice(first, stop)
+
+    def _finite_frames(self) -> int:
+        for block in split_frames(slice(0, self.written)):
+            counts = [np.isfinite(self.window(name, block)).sum(axis=1) for name in FIELDS]
+            broken = np.min(counts, axis=0) < self.columns[block]
+            if broken.any():
+                return block.start + int(broken.argmax())
+        return self.written
+
+
+@contextmanager
+def read_run(folder: str | Path) -> Iterator[RunFile]:
+    with open_run(Path(folder)) as file:
+        yield RunFile(file)

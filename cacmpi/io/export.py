@@ -1,0 +1,50 @@
+"""A run's snapshots and profiles in formats that other programs read."""
+
+from pathlib import Path
+
+from cacmpi.errors import InputError
+from cacmpi.io.atomic import writing
+from cacmpi.io.export_csv import write_tables
+from cacmpi.io.export_snapshots import write_lammps_dump, write_vtk_series
+from cacmpi.io.reading import open_run, written_frames
+from cacmpi.io.snapshots import list_snapshots
+
+_SNAPSHOT_WRITERS = {"lammps": write_lammps_dump, "vtk": write_vtk_series}
+
+
+def export(folder: str | Path, format: str, output: str | Path | None = None) -> list[Path]:
+    """Write snapshots (lammps, vtk) or profiles (csv) into `output`, by default <folder>/export.
+
+    Returns the files written, the one to open first. An earlier export is replaced.
+    """
+    folder = Path(folder)
+    output = folder / "export" if output is None else Path(output)
+    if format == "csv":
+        with open_run(folder) as file:
+            if not written_frames(file):
+                raise InputError(f"{folder} has no profiles yet. Wait for the run's first frame.")
+            _make_folder(output)
+            return write_tables(file, output)
+    if format not in _SNAPSHOT_WRITERS:
+        raise InputError(f"there is no export format {format!r}. Choose lammps, vtk or csv.")
+    snapshots = require_snapshots(folder)
+    _make_folder(output)
+    return _SNAPSHOT_WRITERS[format](snapshots, output)
+
+
+def require_snapshots(folder: Path) -> list[Path]:
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder. Give the folder that `cacmpi run` wrote.")
+    snapshots = list_snapshots(folder)
+    if not snapshots:
+        raise InputError(
+            f"{folder} has no snapshots. Set output.snapshot_every (in ps) and run or resume."
+        )
+    return snapshots
+
+
+def _make_folder(output: Path) -> None:
+    with writing(output, InputError):
+        if output.exists() and not output.is_dir():
+            raise InputError(f"{output} is a file, where a folder is needed. Choose another.")
+        output.mkdir(parents=True, exist_ok=True)
