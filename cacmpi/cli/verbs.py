@@ -55,7 +55,8 @@ def predict(arguments: Namespace) -> None:
 
     config = _load(arguments)
     states = predict(config)
-    for notice in config_notices(config):
+    chosen = states[config.shock.model] if config.shock else None
+    for notice in config_notices(config, getattr(chosen, "strain", None)):
         print(f"notice: {notice}", file=sys.stderr)
     print(shock_states_json(states) if arguments.json else shock_states_table(config, states))
 

@@ -62,16 +62,24 @@ def _shock_conflicts(config: Config, shock: Shock) -> Iterator[Problem]:
         yield "domain.strain", f"a uniform strain {at_rest} set shock.strain instead"
 
 
-def config_notices(config: Config) -> list[str]:
-    """Warnings about a valid config, one sentence each, for the caller to print."""
+def config_notices(config: Config, shock_strain: float | None = None) -> list[str]:
+    """Warnings about a valid config, for the caller to print.
+
+    A shock given by its particle velocity has a strain only once a model has solved for it: pass
+    that as `shock_strain` to have it held against the elastic limit.
+    """
     notices = [
         f"{key} is negative, the paper's spelling of compression, and is read as a compression."
         for key in config._spelling.negative_strains
     ]
+    if config.bonds == "fixed" and config.cutoff != Config.model_fields["cutoff"].default:
+        notices.append("cutoff has no effect on fixed bonds; set `bonds: cutoff` to use it.")
+    if config.shock is not None and config.shock.strain is not None:
+        shock_strain = config.shock.strain
     name = config.material.name
     limit = ELASTIC_LIMITS.get(name)
     strains = {
-        "shock.strain": (config.shock.strain or 0.0) if config.shock else 0.0,
+        "shock.strain": shock_strain or 0.0,
         "domain.strain": config.domain.strain,
     }
     if config.relax.strain:
@@ -84,7 +92,7 @@ def config_notices(config: Config) -> list[str]:
     for key, strain in strains.items():
         if limit is not None and round(strain, 12) > limit:
             notices.append(
-                f"{key} is {100 * strain:g}%, past the paper's elastic limit for {name} "
+                f"{key} is {100 * strain:.4g}%, past the paper's elastic limit for {name} "
                 f"({limit:.0%}): {consequence}."
             )
     return notices

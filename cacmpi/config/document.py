@@ -37,12 +37,22 @@ def parse_document(text: str, source: str, key: str = "") -> Document:
         raise InputError(
             f"{source} is larger than {MOST_BYTES // 1024} KiB, the limit for a config"
         )
-    text = re.sub(r"\r*\n|\r", "\n", text.translate(_INVISIBLE))
+    text = re.sub(r"\r{1,2}\n|\r", "\n", text.translate(_INVISIBLE))
     # A wrong code page leaves these in comments; YAML would refuse them or end the line there.
     text = re.sub("[\x7f-\x9f\u2028\u2029]", UNDECODED, text)
-    text = "\n".join(line.rstrip(" \t") for line in text.split("\n"))
-    text = re.sub(r"(?<![ \t])[ \t]*\t[ \t]*(?=#)", " ", text)
+    text = "\n".join(_tidy(line) for line in text.split("\n"))
     return _Reader(text, source, numbered=not key).read(key)
+
+
+def _tidy(line: str) -> str:
+    """Drop what cannot change the meaning: a pasted code fence, and tabs before a comment."""
+    if line.startswith("```"):
+        return ""
+    content, mark, comment = line.partition("#")
+    trimmed = content.rstrip(" \t")
+    if not mark:
+        return trimmed
+    return f"{trimmed} #{comment}" if "\t" in content[len(trimmed) :] else line
 
 
 class _Reader:

@@ -35,13 +35,16 @@ def real(
 ) -> BeforeValidator:
     """A number from `low` to `high` in the first of `units`; `positive` excludes zero."""
     unit = f" {next(iter(units))}" if units else ""
+    others = (
+        f" (a bare number is in{unit}; write any other unit after it)" if len(units) > 1 else ""
+    )
 
     def read(value: object) -> float:
         result = values.number(value, units)
         if not low <= result <= high or (positive and result == 0):
             span = "above 0 and at most" if positive else f"from {low:g} to"
             raise ValueError(
-                f"{result:.12g}{unit} is out of range; it must be {span} {high:g}{unit}"
+                f"{result:.12g}{unit} is out of range; it must be {span} {high:g}{unit}{others}"
             )
         return result
 

@@ -61,10 +61,8 @@ def with_overrides(config: Config, overrides: Iterable[str]) -> Config:
 
 
 def dump_config(config: Config) -> str:
-    """YAML with every key resolved; `parse_config` gives back an equal config."""
-    return yaml.safe_dump(
-        config.model_dump(mode="json"), sort_keys=False, allow_unicode=True, width=10**6
-    )
+    """ASCII YAML with every key resolved; `parse_config` gives back an equal config."""
+    return yaml.safe_dump(config.model_dump(mode="json"), sort_keys=False, width=10**6)
 
 
 def _parse(text: str, source: str) -> Document:

@@ -24,6 +24,8 @@ def _assign(document: Document, key: str, value: Any, place: str) -> None:
     if isinstance(value, Mapping) and value and key != "material":
         for name, item in value.items():
             _assign(document, f"{key}.{name}", item, place)
+        if key == "shock":
+            document.content[key].update(value)  # given together, neither replaces the other
         return
     *parents, name = key.split(".")
     section = document.content

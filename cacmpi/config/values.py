@@ -39,7 +39,10 @@ PURE: Units = {}
 
 LARGEST_STRAIN = 0.5
 
-_NUMBER = re.compile(r"([+-]?(?:\d+(?:_\d{3})*\.?\d*|\.\d+)(?:[ed][+-]?\d{1,3})?)(.*)", re.I | re.A)
+_NUMBER = re.compile(
+    r"([+-]?(?:\d+(?:_\d{3})*\.?\d*|\.\d+)(?:[ed][+-]?\d{1,3})?)(.*)", re.I | re.A | re.S
+)
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 _SWITCH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -145,7 +148,7 @@ def is_absent(value: object) -> bool:
 
 def choice(value: object, options: Collection[str]) -> str:
     """One of `options`, in any case and with `_` or a space for `-`."""
-    word = re.sub(r"[\s_–]+", "-", str(value).strip().casefold())
+    word = re.sub(r"[\s_–]+", "-", unicodedata.normalize("NFKC", str(value)).strip().casefold())
     for option in options:
         if value is not None and word == option.casefold():
             return option
@@ -164,7 +167,7 @@ def direction(value: object) -> str:
 
 
 def text(value: object) -> str:
-    if not isinstance(value, str) or not value.strip() or not value.isprintable():
+    if not isinstance(value, str) or not value.strip() or _CONTROL.search(value):
         raise ValueError(f"expected one line of text, not {shown(value)}")
     return value.strip()
 
