@@ -80,7 +80,7 @@ def build_parser(with_studies: bool = False) -> argparse.ArgumentParser:
 
     export = verb("export", "write snapshots for OVITO or ParaView, or profiles as CSV", _folder)
     export.add_argument("--format", required=True, type=str.lower, choices=["lammps", "vtk", "csv"])
-    export.add_argument("-o", "--output", type=_path, metavar="PATH", help="default: inside DIR")
+    export.add_argument("-o", "--output", type=_path, metavar="FOLDER", help="default: DIR/export")
 
     verb(
         "relax", "find static equilibrium, or load quasistatically (PETSc)", _config, _output, _set

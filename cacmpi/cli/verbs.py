@@ -84,13 +84,13 @@ def resume(arguments: Namespace, job: Job) -> int:
 def analyze(arguments: Namespace) -> None:
     from cacmpi.analysis import analyze, summary
 
-    result = analyze(arguments.folder, plots=not arguments.no_plots)
-    print(strict_json(result) if arguments.json else summary(result), flush=True)
-    if arguments.lattice:
+    if arguments.lattice:  # first, so that a run without snapshots is refused before any output
         from cacmpi.analysis.pictures import draw_snapshots
 
         for path in draw_snapshots(arguments.folder):
             print(f"wrote {path}", file=sys.stderr)
+    result = analyze(arguments.folder, plots=not arguments.no_plots)
+    print(strict_json(result) if arguments.json else summary(result))
 
 
 @_serial

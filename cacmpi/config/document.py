@@ -67,7 +67,9 @@ class _Reader:
         return f"{self.source}, line {line + 1}" if self.numbered else self.source
 
     def refuse(self, line: int, key: str, reason: str) -> NoReturn:
-        raise InputError(": ".join(filter(None, [self.place(line), key, reason]))) from None
+        raise InputError(
+            ": ".join(filter(None, [self.place(line), key[:80], reason[:300]]))
+        ) from None
 
     def read(self, key: str) -> Document:
         try:
@@ -88,6 +90,12 @@ class _Reader:
         except yaml.reader.ReaderError as error:
             line = self.text.count("\n", 0, error.position)
             self.refuse(line, "", f"remove the control character U+{error.character:04X}")
+        except InputError:
+            raise
+        except (ValueError, OverflowError):  # PyYAML's, for a quoted \U that names no character
+            raise InputError(
+                f"{self.source}: not valid YAML; put text with a backslash in single quotes"
+            ) from None
         return self.document
 
     def refuse_syntax(self, error: yaml.MarkedYAMLError) -> NoReturn:
@@ -99,6 +107,8 @@ class _Reader:
         name = re.match(r"\s*([\w.-]+)\s*[:=]", text)
         if "\t" in text.partition("#")[0]:
             reason = "YAML does not allow a tab here; use spaces"
+        elif "escape" in (error.problem or ""):  # a Windows path
+            reason = "a backslash in double quotes starts an escape; use single quotes"
         else:
             reason = (
                 f"not valid YAML ({error.problem}); write `key: value` with a space after the "

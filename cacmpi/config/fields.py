@@ -70,7 +70,7 @@ def one_of(*options: str) -> BeforeValidator:
 Strain = Annotated[float, BeforeValidator(values.strain)]
 OptionalStrain = Annotated[float | None, _reader(values.strain, optional=True)]
 Switch = Annotated[bool, BeforeValidator(values.switch)]
-Text = Annotated[str, BeforeValidator(values.text)]
+Label = Annotated[str, BeforeValidator(values.label)]
 OptionalText = Annotated[str | None, _reader(values.text, optional=True)]
 OptionalPath = Annotated[Path | None, _reader(values.path, optional=True)]
 OR_ABSENT = _reader(lambda value: value, optional=True)

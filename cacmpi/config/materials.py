@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import model_validator
 
 from cacmpi.config import values
-from cacmpi.config.fields import Section, Text, real
+from cacmpi.config.fields import Label, Section, real
 
 # C111 and C1111 are the tables' Eulerian (hatted) constants; C11 is the same in both forms.
 PRESETS: dict[str, dict[str, float]] = {
@@ -32,7 +32,7 @@ def _preset(value: object) -> dict[str, object]:
 class Material(Section):
     """The potential's constants, and the optional ones of the literature shock models."""
 
-    name: Text = "custom"
+    name: Label = "custom"
     mass: Annotated[float, real(values.MASS, 0.1, 1000)]
     r0: Annotated[float, real(values.LENGTH, 0.5, 20)]
     D0: Annotated[float, real(values.ENERGY, 0, 100, positive=True)]

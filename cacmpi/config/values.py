@@ -172,6 +172,10 @@ def text(value: object) -> str:
     return value.strip()
 
 
+def label(value: object) -> str:
+    return unicodedata.normalize("NFC", text(value))
+
+
 def path(value: object) -> Path:
     """An absolute path, so that the resolved config means the same from any folder."""
     name = os.fspath(value) if isinstance(value, os.PathLike) else value

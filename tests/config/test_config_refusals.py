@@ -134,6 +134,8 @@ def test_a_tag_constructs_nothing(tmp_path):
         (b"seed: [" + b"1," * 3000 + b"]", "2000 keys and values"),
         (b"a: &a [x, x]\nb: &b [*a, *a]\nc: [*b, *b]", "line 2: b: an alias"),
         (b"a: &a [*a]", "an alias"),
+        (rb'start_from: "C:\Users\me"', "line 1: start_from: a backslash"),
+        (rb'start_from: "\UFFFFFFFF"', "single quotes"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
