@@ -13,6 +13,14 @@ def world():
     return get_world()
 
 
+@pytest.fixture(params=["alone", pytest.param("ranks", marks=pytest.mark.mpi)])
+def any_world(request, world):
+    """Runs a test in plain pytest, and again under mpiexec with --only-mpi."""
+    if request.param == "alone" and world.size > 1:
+        pytest.skip("runs on all ranks instead")
+    return world
+
+
 @pytest.fixture
 def shared_path(world, tmp_path) -> Path:
     """One empty folder for all ranks."""

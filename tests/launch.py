@@ -66,10 +66,23 @@ def kill_job(job):
     """SIGKILL a job from `start_ranks`, ranks and launcher, and return (stdout, stderr)."""
     if job.poll() is None:
         launcher = psutil.Process(job.pid)
-        for process in [*reversed(launcher.children(recursive=True)), launcher]:
+        processes = [*reversed(launcher.children(recursive=True)), launcher]
+        segments = set().union(*map(_shared_memory, processes))
+        for process in processes:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
+        for segment in segments:
+            Path(segment).unlink(missing_ok=True)
     return job.communicate()
+
+
+def _shared_memory(process):
+    """The segments of a rank's MPI, which a kill would leave to fill /dev/shm."""
+    try:
+        paths = Path(f"/proc/{process.pid}/maps").read_text().split()
+    except OSError:
+        return set()
+    return {path for path in paths if path.startswith(("/dev/shm/mpich_", "/dev/shm/vader_"))}
 
 
 def run_ranks(ranks, *python_arguments, timeout=300, env=None, cwd=None):

@@ -74,10 +74,8 @@ class Claim:
             name = _NAME.fullmatch(other.name)
             if name is None or other == self.path:
                 continue
-            if name["machine"] == _machine():
-                alive = _runs(int(name["pid"]), int(name["born"]))
-            else:
-                alive = self._beats(other)
+            here = name["machine"] == _machine()
+            alive = _runs(int(name["pid"]), int(name["born"])) if here else self._beats(other)
             if alive:
                 return other
             if alive is False:

@@ -38,7 +38,12 @@ def step_file(folder: Path, step: int) -> Path:
 
 def step_files(folder: Path) -> dict[int, Path]:
     """The checkpoints or snapshots in `folder` by step, oldest first."""
-    names = ((_STEP_FILE.fullmatch(path.name), path) for path in folder.glob("step-*.h5"))
+    try:
+        names = [(_STEP_FILE.fullmatch(path.name), path) for path in folder.iterdir()]
+    except (FileNotFoundError, NotADirectoryError):
+        return {}
+    except OSError as error:  # taking this for "none" would restart a run from step 0
+        raise InputError(f"cannot read {folder}: {error.strerror}") from None
     return dict(sorted((int(name[1]), path) for name, path in names if name))
 
 

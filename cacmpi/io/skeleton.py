@@ -61,7 +61,7 @@ def create_skeleton(
         image, "w", libver=("earliest", "v108"), userblock_size=user_block, alignment_interval=8
     ) as file:
         versions = {"format_version": FORMAT_VERSION, "package_version": VERSION}
-        file.attrs.update({**attributes, **versions})
+        file.attrs.update(sorted({**attributes, **versions}.items()))  # the same bytes each time
         for name, field in layout.items():
             properties = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
             properties.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)

@@ -1,27 +1,21 @@
 """Every rank's rows into one skeleton file: collectively, or streamed through rank 0."""
 
 import os
-import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 
 from cacmpi.arrays import Array, Ints
 from cacmpi.errors import RunError, everywhere
 from cacmpi.io.atomic import discard, publish, temporary_beside, write_at, writing
+from cacmpi.io.collective import open_collectively, writes_collectively
 from cacmpi.io.skeleton import BLOCK_BYTES, Layout, create_skeleton, raw_bytes, reserve
 from cacmpi.parallel.world import World
 
 Parts = Mapping[str, tuple[int, Array]]  # dataset -> this rank's first row, and its rows
-
-
-def writes_collectively(world: World) -> bool:
-    streamed = os.environ.get("CACMPI_STREAM_OUTPUT", "0") not in ("", "0")
-    return world.size > 1 and h5py.get_config().mpi and not streamed
 
 
 def writer_name(world: World) -> str:
@@ -41,8 +35,7 @@ class Writer:
         with self._agreeing():
             if world.rank == 0:
                 self._descriptor = os.open(path, os.O_RDWR)
-        self._file = self._open_collectively(path) if writes_collectively(world) else None
-        self._datasets: dict[str, Any] = {}
+        self._file = open_collectively(path, world)
 
     def on_root(self, action: Callable[[int], None]) -> None:
         """Call `action` with the file's descriptor on rank 0."""
@@ -85,9 +78,9 @@ class Writer:
         for (name, (first, _)), field, array in zip(parts.items(), fields, arrays, strict=True):
             try:
                 if field.size:
-                    self._write_collectively(name, first, array, frame)
-            except (OSError, RuntimeError) as error:  # go on: the others are in the next call
-                failure = OSError(str(error))
+                    self._file.write(name, first, array, frame)
+            except OSError as error:  # go on: the others are in the next call
+                failure = error
         with self._agreeing():
             if failure:
                 raise failure
@@ -95,16 +88,16 @@ class Writer:
     def sync(self) -> None:
         with self._agreeing():
             if self._file is not None:
-                self._through_hdf5(self._file.flush)
+                self._file.flush()
             if self.world.rank == 0:
                 os.fsync(self._descriptor)
 
     def close(self) -> None:
         file, descriptor = self._file, self._descriptor
-        self._file, self._descriptor, self._datasets = None, -1, {}
+        self._file, self._descriptor = None, -1
         with self._agreeing():
             if file is not None:
-                self._through_hdf5(file.close)
+                file.close()
             if descriptor >= 0:
                 os.close(descriptor)
 
@@ -134,47 +127,6 @@ class Writer:
                     piece = buffer[: length - at]
                     self.world.exchange([], [(peer, piece)])
                     yield offset + at, piece.data
-
-    def _open_collectively(self, path: Path) -> Any:
-        try:
-            file, problem = h5py.File(path, "r+", driver="mpio", comm=self.world.comm), ""
-        except OSError as error:
-            file, problem = None, str(error)
-        problems = self.world.gather_objects(problem)
-        if any(problems) and not all(problems):
-            # Not collective, so that it aborts: the ranks that opened the file cannot close it.
-            raise RunError(f"not every rank can open {self._name}: {max(problems)}")
-        if problem and self.world.rank == 0:
-            note = f"note: MPI-IO cannot open {self._name}; streaming it through rank 0"
-            print(note, file=sys.stderr)
-        return file
-
-    def _write_collectively(self, name: str, first: int, rows: Array, frame: int | None) -> None:
-        """Through h5py's low-level calls: its slicing skips an empty write, which would hang."""
-        if name not in self._datasets:
-            transfer = h5py.h5p.create(h5py.h5p.DATASET_XFER)
-            transfer.set_dxpl_mpio(h5py.h5fd.MPIO_COLLECTIVE)
-            dataset = self._file[name].id  # type: ignore[index]
-            self._datasets[name] = dataset, dataset.get_space(), transfer
-        dataset, target, transfer = self._datasets[name]
-        if rows.size:
-            start, count = (first, *[0] * (rows.ndim - 1)), rows.shape
-            if frame is not None:
-                start, count = (frame, *start), (1, *count)
-            target.select_hyperslab(start, count)
-            source = h5py.h5s.create_simple(count)
-        else:
-            rows, source = np.zeros(1, rows.dtype), h5py.h5s.create_simple((1,))
-            source.select_none()
-            target.select_none()
-        dataset.write(source, target, rows, dxpl=transfer)
-
-    @staticmethod
-    def _through_hdf5(call: Callable[[], None]) -> None:
-        try:
-            call()
-        except RuntimeError as error:  # h5py's name for most failures of a flush or close
-            raise OSError(str(error)) from None
 
     @contextmanager
     def _agreeing(self) -> Iterator[None]:

@@ -46,26 +46,45 @@ def started_by_srun() -> bool:
 
 def missing_library_message(reason: str) -> str:
     return (
-        "this process was started by mpiexec or srun, but mpi4py cannot load an MPI library "
-        f"({reason}). On a cluster, load the site's MPI module first; on a workstation, run "
-        "`pip install mpi4py mpich`. Started without a launcher, cacmpi runs as one process."
+        f"mpiexec and srun need an MPI library, and mpi4py found none ({reason}). On a cluster, "
+        "load the site's MPI module first; on a workstation, run `pip install mpi4py mpich`. "
+        "Started without a launcher, cacmpi runs as one process."
     )
 
 
-def separate_jobs_message(library: str) -> str:
-    """Why every process found itself alone, and the mend; `library` names the MPI loaded."""
+def is_foreign_mpiexec(description: str) -> bool:
+    """Whether Open MPI's mpiexec started an MPICH that cannot talk to it.
+
+    `description` is MPI_Get_library_version's text, in which MPICH lists how it was configured.
+    """
+    started = (_first_number(("OMPI_COMM_WORLD_SIZE",)) or 1) > 1
+    return started and "MPICH" in description and "pmix" not in description.lower()
+
+
+def is_doubtful_plugin(description: str) -> bool:
+    """Whether srun's plugin is not the usual one for a library. A site's build may still suit."""
+    wants_pmix = "Open MPI" in description or "pmix" in description.lower()
+    return started_by_srun() and launched_size() > 1 and wants_pmix != ("PMIX_RANK" in os.environ)
+
+
+def wrong_launcher_message(library: str) -> str:
+    """Why every process finds itself alone; `library` names the MPI that was loaded."""
     size = launched_size()
     problem = f"started {size} separate one-rank jobs instead of one job on {size} ranks"
     if started_by_srun():
-        plugin = "pmix" if "Open MPI" in library else "pmi2"
-        return (
-            f"srun {problem}, because its --mpi plugin does not suit {library}. Use "
-            f"`srun --mpi={plugin}` (pmi2 suits MPICH and Intel MPI, pmix suits Open MPI); "
-            "`srun --mpi=list` shows what the site has."
-        )
+        cause = f"its --mpi plugin does not suit {library}"
+        return f"srun {problem}, because {cause}. {plugin_advice(library)}"
     return (
         f"mpiexec {problem}, because it belongs to another MPI than the one mpi4py loaded "
         f"({library}). Use that library's mpiexec; the mpich wheel puts its own beside python."
+    )
+
+
+def plugin_advice(library: str) -> str:
+    plugin = "pmix" if "Open MPI" in library else "pmi2"
+    return (
+        f"Use `srun --mpi={plugin}` (pmi2 suits MPICH and Intel MPI, pmix suits Open MPI); "
+        "`srun --mpi=list` shows what the site has."
     )
 
 

@@ -1,5 +1,6 @@
 """The ranks of a job, and every way in which they talk to each other."""
 
+import importlib
 import os
 import pickle
 import socket
@@ -145,14 +146,14 @@ class World:
 
         The body must make no collective call.
         """
-        mine = None
+        mine: Any = None
         try:
             yield
         except (InputError, RunError) as error:
             mine = error
         if self.max(np.array([mine is not None], np.int64))[0]:
             errors = self.gather_objects(mine)
-            first: Any = next(error for error in errors if error is not None)
+            first = next(error for error in errors if error is not None)
             raise everywhere(mine if first is errors[self.rank] else first)
 
     def _reduce(self, array: Array, operation: str) -> Array:
@@ -187,27 +188,44 @@ def usable_cores() -> frozenset[int]:
 
 
 def load_mpi() -> Any:
-    """mpi4py's MPI module, initialised. Raises InputError if there is no library to load."""
+    """mpi4py's MPI module, initialised. Raises InputError if no library can serve."""
     try:
-        from mpi4py import MPI
+        import mpi4py
+
+        if sys.modules.get("mpi4py.MPI") is None:
+            mpi4py.rc.initialize, mpi4py.rc.finalize = False, True
+        MPI = importlib.import_module("mpi4py.MPI")
     except (ImportError, RuntimeError, OSError) as error:
         reason = str(error).partition("\n")[0]
         raise everywhere(InputError(launcher.missing_library_message(reason))) from None
+    if not MPI.Is_initialized():
+        # Under the wrong launcher a library may abort as it starts, so speak before it does.
+        description = MPI.Get_library_version()
+        if launcher.is_foreign_mpiexec(description):
+            raise everywhere(InputError(launcher.wrong_launcher_message(_name(MPI))))
+        if launcher.is_doubtful_plugin(description) and launcher.launched_rank() == 0:
+            advice = launcher.plugin_advice(_name(MPI))
+            print(f"note: MPI may not start with this srun plugin. {advice}", file=sys.stderr)
+        MPI.Init_thread(MPI.THREAD_FUNNELED)
     return MPI
 
 
 def library_name() -> str:
     """The MPI library that mpi4py loaded, and its version."""
-    name, version = load_mpi().get_vendor()
+    return _name(load_mpi())
+
+
+def _name(mpi: Any) -> str:
+    name, version = mpi.get_vendor()
     return f"{name} {'.'.join(map(str, version))}"
 
 
 @cache
 def get_world() -> World:
     """All ranks of this job. A process started alone does not load MPI at all."""
-    if not launcher.may_have_peers() and "mpi4py.MPI" not in sys.modules:
+    if not launcher.may_have_peers() and sys.modules.get("mpi4py.MPI") is None:
         return World.serial()
     comm = load_mpi().COMM_WORLD
     if comm.Get_size() == 1 and launcher.launched_size() > 1:
-        raise everywhere(InputError(launcher.separate_jobs_message(library_name())))
+        raise everywhere(InputError(launcher.wrong_launcher_message(library_name())))
     return World(comm)

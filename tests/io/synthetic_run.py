@@ -15,6 +15,7 @@ from cacmpi.io.profiles import PROFILES, SCALARS, Frame, ProfileWriter
 from cacmpi.parallel.world import get_world
 
 BINS, FRONT, POINTS = 301, (7, 3), 1001
+CONFIG = "seed: 1 # Å"
 
 
 def share(world, total, idle=None):
@@ -58,7 +59,7 @@ def snapshot(step, points=slice(None), elements=slice(None)):
 
 
 def new_profiles(folder, world, frames, bins=BINS):
-    return ProfileWriter.create(folder, world, "seed: 1 # Å", {"rows": 6}, bins, FRONT, frames)
+    return ProfileWriter.create(folder, world, CONFIG, {"rows": 6}, bins, FRONT, frames)
 
 
 def put_checkpoint(folder, world, step, points=POINTS):
@@ -97,12 +98,12 @@ def run(folder, world, frames, started=lambda: None):
     resuming = world.on_root((folder / "config.yaml").exists)
     with (claim_existing if resuming else claim_new)(folder, world):
         started()
-        world.on_root(lambda: write_text(folder / "config.yaml", "seed: 1"))
+        world.on_root(lambda: write_text(folder / "config.yaml", CONFIG))
         try:
             checkpoint = checkpoints.newest_checkpoint(folder, world)
             done = checkpoint.step
             assert not checkpoint.skipped and (checkpoint.read(0, POINTS) == state(done)).all()
-            writer = ProfileWriter.reopen(folder, world, "seed: 1", done, frames)
+            writer = ProfileWriter.reopen(folder, world, CONFIG, done, frames)
         except checkpoints.NoCheckpoint as none:
             assert not none.skipped
             done, writer = 0, new_profiles(folder, world, frames)
