@@ -8,9 +8,8 @@ from matplotlib.animation import PillowWriter
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
-from cacmpi.analysis.scene import NM, REGION_COLOURS, Scene
+from cacmpi.analysis.scene import NM, Scene
 from cacmpi.analysis.style import new_figure, publication_style, save
 from cacmpi.io.atomic import writing
 from cacmpi.io.export import require_snapshots
@@ -59,7 +58,7 @@ def _lattice(scene: Scene, colours: ScalarMappable, shock: bool) -> Figure:
         scene.draw_close_up(axes, colours, centre, length)
         axes.set(title=title, ylabel="" if scene.chain else "y (nm)")
     panels[-1].set_xlabel("x (nm)")
-    _add_keys(figure, colours)
+    _add_colour_bar(figure, colours)
     return figure
 
 
@@ -68,8 +67,10 @@ def _animate(
 ) -> None:
     figure, panels = new_figure(3, size=(7.5, 5), height_ratios=(1, 2, 3))
     strip, curve, close_up = panels
-    _add_keys(figure, colours)
+    _add_colour_bar(figure, colours)
     laboratory = min(read_snapshot(snapshots[0]).position[:, 0].min() / NM, last.ends[0])
+    low, high = colours.get_clim()
+    margin = (high - low) / 4
     writer = PillowWriter(fps=5)
     writer.setup(figure, path, dpi=100)
     for source in snapshots:
@@ -80,7 +81,7 @@ def _animate(
         strip.set(xlim=(laboratory, last.ends[1]), title=f"Laboratory, {scene.snapshot.time:g} ps")
         edges, velocity = scene.profile()
         curve.stairs(velocity, edges, baseline=None)
-        curve.set(xlim=scene.interfaces, ylim=colours.get_clim(), title="The window")
+        curve.set(xlim=scene.interfaces, ylim=(low - margin, high + margin), title="The window")
         curve.set_ylabel("Velocity (km/s)")
         title, centre = _subject(scene, shock)
         scene.draw_close_up(close_up, colours, centre, last.close_up_length())
@@ -90,7 +91,5 @@ def _animate(
     writer.finish()
 
 
-def _add_keys(figure: Figure, colours: ScalarMappable) -> None:
+def _add_colour_bar(figure: Figure, colours: ScalarMappable) -> None:
     figure.colorbar(colours, ax=figure.axes, label="Velocity along x (km/s)", aspect=40, pad=0.02)
-    handles = [Patch(color=colour, label=name) for name, colour in REGION_COLOURS.items()]
-    figure.axes[0].legend(handles=handles, loc="lower center", bbox_to_anchor=(0.5, 1.35), ncols=3)

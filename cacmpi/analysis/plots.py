@@ -115,7 +115,7 @@ def _space_time(run: RunFile) -> Figure:
     frames = np.arange(0, run.frames, ceil(run.frames / MOST_PIXELS))
     rows = [run.window("velocity_x", slice(frame, frame + 1))[0, :columns] for frame in frames]
     velocity = _group_means(np.array(rows), group)
-    x = _group_means(np.arange(columns) - (columns - 1) / 2, group) * run.spacing / NM
+    x = _group_means(np.arange(columns, dtype=float) - (columns - 1) / 2, group) * run.spacing / NM
     low, high = np.percentile(velocity, [1, 99])
 
     figure, axes = new_figure(size=(6, 4.2))

@@ -78,5 +78,5 @@ def _describe(run: RunFile, result: Result) -> None:
         )
     if result["defects_lost"]:
         warnings.append(
-            f"{result['defects_lost']} defect atoms were coarsened away or carried out of the window"
+            f"{result['defects_lost']} defect atoms were coarsened away or left the window"
         )

@@ -5,6 +5,8 @@ Thermal velocities of different atoms are independent, so the product of the dis
 columns and that from the odd columns has the true square as its mean, with no noise in it.
 """
 
+from math import sqrt
+
 import numpy as np
 
 from cacmpi.analysis.runfile import NotMeasurable, RunFile, split_frames
@@ -45,9 +47,11 @@ def measure_roughness(run: RunFile, frames: slice, positions: Floats, width: flo
             "stored by lane"
         )
     square = block_mean(np.array(products) * (run.spacing / np.mean(responses)) ** 2)
-    # Noise can make the square of a flat front negative.
+    # Noise can make the square of a flat front negative. The root is far from linear near zero,
+    # so the error is set for two errors of the root to reach as far down as two of the square.
     value = max(square.value, 0)
-    return Estimate(float(np.sqrt(value)), float(np.sqrt(value + square.error) - np.sqrt(value)))
+    top = max(value, 2 * square.error)
+    return Estimate(sqrt(value), (sqrt(top) - sqrt(top - 2 * square.error)) / 2)
 
 
 def _taper(distance: Floats) -> Floats:

@@ -53,14 +53,14 @@ class Scene:
     def draw_strip(self, axes: Axes, colours: ScalarMappable) -> None:
         """Velocity along the whole domain, under a bar that shows the regions."""
         edges, velocity = self.profile()
-        axes.pcolormesh(
-            edges, [0, 1], velocity[None], norm=colours.norm, cmap=colours.cmap, rasterized=True
-        )
-        spans = {"elements": self.ends, "thermostat bands": self.interfaces}
+        axes.pcolormesh(edges, [0, 1], colours.to_rgba(velocity[None]), rasterized=True)
+        spans = {"elements": self.ends} if len(self.snapshot.elements) else {}
+        spans["thermostat bands"] = self.interfaces
         if self.snapshot.kind.min() == ATOM:
             spans["undamped atoms"] = self.window
         for name, span in spans.items():  # each covers the middle of the one before
-            axes.fill_between(span, 1.05, 1.3, color=REGION_COLOURS[name], linewidth=0)
+            axes.fill_between(span, 1.05, 1.3, color=REGION_COLOURS[name], linewidth=0, label=name)
+        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.35), ncols=3)
         axes.set(xlim=self.ends, ylim=(0, 1.3), yticks=[])
 
     def draw_close_up(
@@ -87,8 +87,10 @@ class Scene:
             faces = colours.to_rgba(self.velocity[chosen])
             style = {"fc": faces, "ec": edge, "linewidth": np.sqrt(size) / 7, "rasterized": True}
             axes.scatter(self.x[chosen], self.y[chosen], size * scale, marker=marker, **style)
-        atoms = snapshot.kind != NODE
-        defect = shown & atoms & (snapshot.coordination != (2 if self.chain else 6))
+        # Atoms at the domain's ends lack neighbours without being defects.
+        column = snapshot.site[:, 0]
+        inner = (snapshot.kind != NODE) & (column > column.min() + 1) & (column < column.max() - 1)
+        defect = shown & inner & (snapshot.coordination != (2 if self.chain else 6))
         axes.scatter(self.x[defect], self.y[defect], size / 2, RED, marker="x", linewidth=0.6)
         bottom, top = self.y.min() - length / 50, self.y.max() + length / 50
         axes.set(xlim=(low, high), ylim=(bottom, top), aspect="equal")

@@ -13,7 +13,7 @@ from cacmpi.analysis.width import measure_width
 from cacmpi.analysis.zones import LARGEST_FRONT_SHARE, State, measure_state
 from cacmpi.physics.units import KM_PER_S
 
-# A departure earns a warning when it exceeds both this and three standard errors.
+# A departure earns a warning when it exceeds both this and several standard errors.
 JUMP_TOLERANCE = 0.02
 SPEED_TOLERANCE = 0.01
 
@@ -44,6 +44,8 @@ def measure_shock(run: RunFile, front: Front, result: Result) -> None:
     try:
         width = measure_width(run, frames, front.positions, front.step, front.width)
         record(result, front_width=width)
+        if width.value < run.spacing / 2:
+            warnings.append("the front rises within half a column, so its width is not resolved")
     except NotMeasurable as reason:
         warnings.append(str(reason))
     record(result, front_roughness=measure_roughness(run, frames, front.positions, front.width))
@@ -110,7 +112,7 @@ def _check_steadiness(run: RunFile, front: Front, warnings: list[str]) -> None:
         drift_rate(time[half:], positions[half:]),
     )
     change = late.minus(early)
-    if abs(change.value) > max(SPEED_TOLERANCE * front.speed.value, 3 * change.error):
+    if abs(change.value) > max(SPEED_TOLERANCE * front.speed.value, 4 * change.error):
         warnings.append(
             f"the front is not steady: its speed changes by {change.value / front.speed.value:+.1%}"
             " from the first half of the frames used to the second"

@@ -12,6 +12,8 @@ from cacmpi.arrays import Floats
 
 FEWEST_BLOCKS = 5
 MOST_BLOCKS = 24
+TINY = 1e-300  # keeps the logarithm of a perfect fit finite
+WALK_MEMORIES = (1e-3, 0.03, 0.1, 0.3)  # as shares of the series' length
 
 
 class Estimate(NamedTuple):
@@ -81,46 +83,53 @@ def jackknife(sums: Floats, statistic: Callable[[Floats], float]) -> Estimate:
 def drift_rate(time: ArrayLike, series: ArrayLike) -> Estimate:
     """The slope of a series that is a line plus a random walk plus short-lived noise.
 
-    Block means make the short-lived noise white. For each ratio of walk to noise, generalised
-    least squares gives a slope and its variance. The ratios are then averaged by their restricted
-    likelihood: the single best ratio is often zero for a short series, and its error far too small.
+    Block means make the short-lived noise white. For each size and memory of the walk, generalised
+    least squares gives a slope and its variance. These are averaged by their restricted likelihood:
+    the single best fit to a short series often has no walk, and an error far too small.
     """
     times, values = np.asarray(time, float), np.asarray(series, float)
     if len(times) < FEWEST_BLOCKS:
         raise ValueError(f"a drift rate needs at least {FEWEST_BLOCKS} samples")
     span = times[-1] - times[0]
-    cuts = block_starts(len(times), MOST_BLOCKS)[1:]
+    cuts = block_starts(len(times), min(max(len(times) // 4, 8), MOST_BLOCKS))[1:]
     blocks = np.split((times - times[0]) / span, cuts)
-    centres = np.array([block.mean() for block in blocks])
     means = np.array([block.mean() for block in np.split(values - values[0], cuts)])
-    walk = np.minimum.outer(centres, centres)
-    np.fill_diagonal(walk, [_walk_variance(block) for block in blocks])
+    design = np.array([[1, block.mean()] for block in blocks])
     noise = np.diag([len(times) / len(blocks) / len(block) for block in blocks])
-    design = np.column_stack([np.ones_like(centres), centres])
-    freedom = len(blocks) - 2
-
-    fits = []
-    for ratio in np.geomspace(0.1, 100 * len(blocks), 40):
-        factor = np.linalg.cholesky(noise + ratio * walk)
-        basis, target = np.linalg.solve(factor, design), np.linalg.solve(factor, means)
-        inverse = np.linalg.inv(basis.T @ basis)
-        line = inverse @ basis.T @ target
-        misfit = np.sum((target - basis @ line) ** 2)
-        likelihood = (
-            np.log(np.linalg.det(inverse)) - freedom * np.log(max(misfit, 1e-300))
-        ) / 2 - np.log(np.diag(factor)).sum()
-        fits.append((likelihood, line[1], inverse[1, 1] * misfit / freedom))
-    likelihoods, slopes, variances = np.array(fits).T
+    walks = np.array([_walk_covariance(blocks, memory) for memory in WALK_MEMORIES])
+    ratios = np.geomspace(0.1, 1e3 * len(blocks), 30)
+    covariances = np.concatenate([noise + ratio * walks for ratio in ratios])
+    likelihoods, slopes, variances = _fit_slopes(design, means, covariances)
     weights = np.exp(likelihoods - likelihoods.max())
     slope = np.average(slopes, weights=weights)
-    variance = np.average(variances + (slopes - slope) ** 2, weights=weights)
-    return Estimate(float(slope / span), float(np.sqrt(variance) / span))
+    # A geometric mean, because a few unlikely large walks would dominate a plain one.
+    spread = np.log(variances + (slopes - slope) ** 2 + TINY)
+    error = np.exp(np.average(spread, weights=weights) / 2) if variances.any() else 0
+    return Estimate(float(slope / span), float(error / span))
 
 
-def _walk_variance(times: Floats) -> float:
-    """Variance of a unit random walk's mean over increasing times: the mean of min(t, t')."""
-    pairs = 2 * np.arange(len(times), 0, -1) - 1
-    return float(pairs @ times / len(times) ** 2)
+def _walk_covariance(blocks: list[Floats], memory: float) -> Floats:
+    """Between block means of a unit random walk whose steps stay alike for the time `memory`."""
+    samples = np.array([np.linspace(block[0], block[-1], 4) for block in blocks])
+    first, second = samples[:, None, :, None], samples[None, :, None, :]
+    fading = [np.exp(-lag / memory) for lag in (first, second, np.abs(first - second))]
+    covariance = np.minimum(first, second) + memory / 2 * (fading[0] + fading[1] - fading[2] - 1)
+    return covariance.mean(axis=(2, 3))
+
+
+def _fit_slopes(design: Floats, values: Floats, covariances: Floats) -> Floats:
+    """Restricted log-likelihood, slope and its variance for each covariance, up to its scale."""
+    factors = np.linalg.cholesky(covariances)
+    whitened = np.linalg.solve(factors, np.column_stack([design, values])[None])
+    # The triangle holds the fit in its last column, and the misfit in its last entry.
+    triangle = np.asarray(np.linalg.qr(whitened, mode="r"))
+    freedom = len(values) - 2
+    scale = triangle[:, 2, 2] ** 2 / freedom
+    volume = np.abs(triangle[:, 0, 0] * triangle[:, 1, 1])
+    likelihood = -np.log(volume) - freedom * np.log(scale + TINY) / 2
+    likelihood -= np.log(np.einsum("nii->ni", factors)).sum(axis=1)
+    pivot = triangle[:, 1, 1]
+    return np.array([likelihood, triangle[:, 1, 2] / pivot, scale / pivot**2])
 
 
 def fit_line(x: ArrayLike, y: ArrayLike, errors: ArrayLike | None = None) -> Line:

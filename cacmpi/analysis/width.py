@@ -16,7 +16,7 @@ from cacmpi.analysis.statistics import Estimate, block_starts, jackknife
 from cacmpi.arrays import Floats
 
 RISE = 2 * float(ndtri(0.9))  # the 10–90% rise in standard deviations
-NARROWEST = 0.4  # columns; the lattice cannot tell sharper fronts apart
+NARROWEST = 0.25  # columns; the lattice cannot tell sharper fronts apart
 SPREAD = 4  # trial widths run from 1/SPREAD to SPREAD times the current guess
 BLOCKS = 10
 
@@ -42,24 +42,24 @@ class Step:
 def measure_width(
     run: RunFile, frames: slice, positions: Floats, step: Step, guess: float
 ) -> Estimate:
-    """The width in Å over `frames`. `positions` (all frames) and `guess`, in Å, seed the search."""
+    """The width in Å over `frames`. `positions` (all frames) and `guess`, in Å, seed the search.
+
+    Guess high: each soliton of a wide train is itself a narrow front, and a local best fit.
+    """
     widest = float(run.columns[frames].min())
-    scale = max(guess / run.spacing, 1)
-    for _ in range(6):
+    scale = guess / run.spacing
+    for _ in range(8):
         trials = np.geomspace(max(scale / SPREAD, NARROWEST), min(scale * SPREAD, widest), 17)
         likelihoods = _log_likelihoods(run, frames, positions, step, trials)
-        previous, scale = scale, _peak(trials, likelihoods.sum(axis=0)).value
+        width = _mean_width(trials, likelihoods.sum(axis=0))
+        previous, scale = scale, max(width.value, 1)
         if 0.5 < scale / previous < 2:
             break
-    if np.isclose(scale, trials[[0, -1]]).any():
-        raise NotMeasurable(
-            "no front width: the fit finds no best value between a fraction of a column and the "
-            "window's length"
-        )
+    if likelihoods.sum(axis=0).argmax() == len(trials) - 1:
+        raise NotMeasurable("no front width: the front is too wide for the window, or too weak")
     sums = np.add.reduceat(likelihoods, block_starts(len(likelihoods), BLOCKS))
-    scatter = jackknife(sums, lambda total: _peak(trials, total).value).error
-    error = max(scatter, _peak(trials, sums.sum(axis=0)).error)
-    return Estimate(scale * run.spacing, error * run.spacing)
+    scatter = jackknife(sums, lambda total: _mean_width(trials, total).value).error
+    return Estimate(width.value * run.spacing, max(scatter, width.error) * run.spacing)
 
 
 def _log_likelihoods(
@@ -89,10 +89,10 @@ def _log_likelihoods(
     return np.concatenate(rows)
 
 
-def _peak(widths: Floats, log_likelihood: Floats) -> Estimate:
-    """The most likely width, and the likelihood's spread about it."""
+def _mean_width(widths: Floats, log_likelihood: Floats) -> Estimate:
+    """The mean and spread of the width, weighted by its likelihood."""
     fine = np.geomspace(widths[0], widths[-1], 4001)
     curve = CubicSpline(np.log(widths), log_likelihood)(np.log(fine))
-    best = fine[curve.argmax()]
     weights = np.exp(curve - curve.max()) * fine
-    return Estimate(float(best), float(np.sqrt(np.average((fine - best) ** 2, weights=weights))))
+    mean = np.average(fine, weights=weights)
+    return Estimate(float(mean), float(np.sqrt(np.average((fine - mean) ** 2, weights=weights))))

@@ -8,8 +8,9 @@ from cacmpi.analysis.runfile import FIELDS, NotMeasurable, RunFile
 from cacmpi.analysis.statistics import FEWEST_BLOCKS, Estimate, block_mean
 from cacmpi.arrays import Floats
 
-BAND_SHARE = 0.1  # of the stretch between band and front, left out at the band
-FRONT_SHARE = 0.3  # and at the front, where the trailing oscillation has not yet become heat
+# Shares of the stretch between the front and a band that a zone leaves out.
+MARGIN_SHARE = 0.1  # at either end
+OSCILLATION_SHARE = 0.2  # just behind the front, where its oscillation has not yet become heat
 LARGEST_FRONT_SHARE = 0.75
 SEGMENTS = 48
 
@@ -35,46 +36,50 @@ def place_zones(
 ) -> tuple[Zone, Zone]:
     """Zones behind and ahead of `front`. Material below reference x `oldest` is left out."""
 
-    def gap(stretch: Floats) -> Floats:
-        return np.clip(clearance, FRONT_SHARE * stretch, LARGEST_FRONT_SHARE * stretch)
+    def gap(stretch: Floats, share: float) -> Floats:
+        return np.clip(clearance, share * stretch, LARGEST_FRONT_SHARE * stretch)
 
     low, high = run.low[frames], run.high[frames]
-    back = np.maximum(low + BAND_SHARE * (front - low), oldest)
-    behind = Zone(frames, back, front - gap(front - np.maximum(low, oldest)))
-    ahead = Zone(frames, front + gap(high - front), high - BAND_SHARE * (high - front))
-    return behind, ahead
+    behind = Zone(
+        frames,
+        np.maximum(low + MARGIN_SHARE * (front - low), oldest),
+        front - gap(front - np.maximum(low, oldest), OSCILLATION_SHARE),
+    )
+    stretch = high - front
+    return behind, Zone(frames, front + gap(stretch, MARGIN_SHARE), high - MARGIN_SHARE * stretch)
 
 
 def measure_state(run: RunFile, zone: Zone, names: tuple[str, ...] = FIELDS) -> State:
     """Means over all columns and frames of a zone.
 
-    A short run sees the same atoms in every frame, so blocks of time miss the scatter from one
-    piece of material to the next. The error is the larger of that from blocks of time and that
-    from blocks of material.
+    A short run sees the same atoms in every frame, and sound keeps pace with the front, so blocks
+    of time miss part of the scatter. The error is the largest of three: from blocks of time, from
+    blocks of material, and from blocks that travel with the zone.
     """
-    sums = {name: _sum_segments(run, zone, name) for name in names}
+    sums = {name: _sum_blocks(run, zone, name) for name in names}
     means = {}
-    for name, (count, total, _) in sums.items():
-        in_time, in_space = (_mean_of(total.sum(axis), count.sum(axis)) for axis in (1, 0))
-        means[name] = Estimate(in_time.value, max(in_time.error, in_space.error))
-    count, total, squares = sums["velocity_x"].sum(axis=(1, 2))
+    for name, groupings in sums.items():
+        estimates = [_mean_of(total, count) for count, total, _ in groupings]
+        means[name] = Estimate(estimates[0].value, max(error for _, error in estimates))
+    count, total, squares = sums["velocity_x"][0].sum(axis=1)
     return State(zone, means, max(squares / count - (total / count) ** 2, 0))
 
 
-def _sum_segments(run: RunFile, zone: Zone, name: str) -> Floats:
-    """Count, sum and sum of squares of a profile, by frame and by segment of reference x."""
-    sums = np.zeros((3, len(zone.low), SEGMENTS))
+def _sum_blocks(run: RunFile, zone: Zone, name: str) -> list[Floats]:
+    """Count, sum and sum of squares of a profile: by frame, by material, by place in the zone."""
+    sums = [np.zeros((3, size)) for size in (len(zone.low), SEGMENTS, SEGMENTS)]
     origin = zone.low.min()
-    length = max(zone.high.max() - origin, 0) + run.spacing
+    length = zone.high.max() - origin + run.spacing
     for block, values in run.blocks(name, zone.frames):
-        rows = slice(block.start - zone.frames.start, block.stop - zone.frames.start)
+        rows = np.arange(block.start, block.stop) - zone.frames.start
         x = run.low[block, None] + run.spacing * np.arange(values.shape[1])
         inside = (x >= zone.low[rows, None]) & (x <= zone.high[rows, None]) & np.isfinite(values)
-        cell = inside.nonzero()[0] * SEGMENTS + ((x[inside] - origin) / length * SEGMENTS)
-        picked = values[inside]
-        for power, weights in enumerate((None, picked, picked**2)):
-            binned = np.bincount(cell.astype(int), weights, len(values) * SEGMENTS)
-            sums[power, rows] = binned.reshape(-1, SEGMENTS)
+        frame, x, picked = rows[inside.nonzero()[0]], x[inside], values[inside]
+        place = (x - zone.low[frame]) / (zone.high - zone.low + run.spacing)[frame]
+        groups = frame, (x - origin) / length * SEGMENTS, place * SEGMENTS
+        for table, group in zip(sums, groups, strict=True):
+            for power, weights in enumerate((None, picked, picked**2)):
+                table[power] += np.bincount(group.astype(int), weights, table.shape[1])
     return sums
 
 
