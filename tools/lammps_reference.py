@@ -38,7 +38,9 @@ class VoidEnergy(NamedTuple):
 
 class PistonResult(NamedTuple):
     shock_speed: float  # km/s, of the step that best fits the velocity profile
-    shock_speed_error: float  # km/s, standard error over five blocks of time
+    shock_speed_error: float  # km/s, standard error, from the speeds between six blocks of time
+    equal_area_speed: float  # km/s, of the step that has the profile's momentum
+    equal_area_error: float  # km/s
     strain: float
     stress_jump: float  # GPa, ρ0·U·v
     temperature_behind: float  # K
@@ -207,14 +209,11 @@ def _measure(crystal: Crystal, velocity: float, frames: Floats) -> PistonResult:
     """From (frame; mean x, vx, v² of a column; column), in working units."""
     lattice = crystal.lattice
     frames = frames[len(frames) // 4 :]
-    times = FRAME * np.arange(len(frames))
     fronts = np.argmax(np.cumsum(frames[:, 1] - velocity / 2, axis=1), axis=1)
     if fronts.max() > frames.shape[2] - 50 or fronts.min() < 10:
         raise RunError("The front is too near a wall to measure.")
-    travelled = fronts * lattice.column_spacing
-    speed = np.polyfit(times, travelled, 1)[0]
-    ends = np.linspace(0, len(times) - 1, 6).astype(int)
-    error = np.std(np.diff(travelled[ends]) / np.diff(times[ends]), ddof=1) / sqrt(5)
+    speed, error = _speed(fronts * lattice.column_spacing)
+    equal_area = _speed(frames[:, 1].sum(axis=1) / velocity * lattice.column_spacing)
 
     def temperature(vx: Floats, squared: Floats) -> float:
         return crystal.mass * (squared.mean() - vx.mean() ** 2) / lattice.dimensions / BOLTZMANN
@@ -227,8 +226,16 @@ def _measure(crystal: Crystal, velocity: float, frames: Floats) -> PistonResult:
         strain = 1 - np.polyfit(behind, x[behind], 1)[0] / lattice.column_spacing
         states.append([strain, *(temperature(vx[p], squared[p]) for p in (behind, ahead))])
     strain, warm, cool = np.mean(states, axis=0).tolist()
-    stress = crystal.mass / lattice.atom_volume * speed * velocity / GPA
-    return PistonResult(speed / KM_PER_S, error / KM_PER_S, strain, stress, warm, cool)
+    stress = crystal.mass / lattice.atom_volume * speed * KM_PER_S * velocity / GPA
+    return PistonResult(speed, error, *equal_area, strain, stress, warm, cool)
+
+
+def _speed(positions: Floats) -> tuple[float, float]:
+    """The fitted speed and its standard error, km/s, from a position in each frame."""
+    times = FRAME * np.arange(len(positions))
+    t, x = ([block.mean() for block in np.array_split(a, 6)] for a in (times, positions))
+    error = np.std(np.diff(x) / np.diff(t), ddof=1) / sqrt(5)
+    return float(np.polyfit(times, positions, 1)[0]) / KM_PER_S, float(error) / KM_PER_S
 
 
 def main() -> None:
@@ -254,7 +261,11 @@ def main() -> None:
         f"{run.shock_speed:.3f},{case.velocity / run.strain:.3f},{run.strain:.5f},"
         f"{run.stress_jump:.2f},{run.temperature_behind:.0f},{run.temperature_ahead:.0f}"
     )
-    print(f"standard error of us: {run.shock_speed_error:.3f} km/s", file=sys.stderr)
+    print(
+        f"us {run.shock_speed:.3f} ± {run.shock_speed_error:.3f} km/s; by equal area "
+        f"{run.equal_area_speed:.3f} ± {run.equal_area_error:.3f} km/s",
+        file=sys.stderr,
+    )
 
 
 if __name__ == "__main__":

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from math import floor, inf, log10
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from cacmpi.errors import InputError
 from cacmpi.physics.crystal import LARGEST_STRAIN, THERMAL_SWING, Crystal, build_crystal
 from cacmpi.physics.numerics import last_true
@@ -97,9 +99,11 @@ class _ShockCurve:
             raise InputError(
                 f"A shock needs a particle velocity of at least {least:.1g} km/s, not {velocity:g}."
             )
-        strain = last_true(
-            lambda e: 0 < self._velocity(e) <= velocity, _WEAKEST_STRAIN, LARGEST_STRAIN
-        )
+        # Testing each trial strain for obstacles would triple the cost, so that comes after.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            strain = last_true(
+                lambda e: 0 < self._velocity(e) <= velocity, _WEAKEST_STRAIN, LARGEST_STRAIN
+            )
         reach = last_true(self._is_shock, _WEAKEST_STRAIN, strain)
         if reach < strain or self._velocity(strain) < velocity * (1 - 1e-6):
             raise self._beyond(f"a particle velocity of {velocity:g} km/s", reach)
