@@ -1,1 +1,54 @@
-"""Shock waves in crystals by the concurrent atomistic-continuum method."""
+"""Shock waves in crystals by the concurrent atomistic-continuum method.
+
+The names below are the public API. Each is imported on first use, so that the command line can set
+its thread limits before NumPy loads, and a rank imports only what it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from cacmpi.errors import InputError, RunError
+from cacmpi.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from cacmpi.analysis import analyze
+    from cacmpi.config import Config, load_config, make_config
+    from cacmpi.io.export import export
+    from cacmpi.physics.shock import predict
+    from cacmpi.preflight import check
+    from cacmpi.runner import RunResult, resume, run
+    from cacmpi.statics.relax import relax
+
+__all__ = [
+    "Config",
+    "InputError",
+    "RunError",
+    "RunResult",
+    "__version__",
+    "analyze",
+    "check",
+    "export",
+    "load_config",
+    "make_config",
+    "predict",
+    "relax",
+    "resume",
+    "run",
+]
+
+_HOMES = {
+    "analysis": ("analyze",),
+    "config": ("Config", "load_config", "make_config"),
+    "io.export": ("export",),
+    "physics.shock": ("predict",),
+    "preflight": ("check",),
+    "runner": ("RunResult", "resume", "run"),
+    "statics.relax": ("relax",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"cacmpi.{module}"), name)
+    raise AttributeError(f"module 'cacmpi' has no attribute {name!r}")

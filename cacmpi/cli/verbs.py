@@ -42,8 +42,8 @@ def init(arguments: Namespace) -> None:
 def check(arguments: Namespace) -> None:
     config = _load(arguments)
 
-    from cacmpi.check import check
     from cacmpi.parallel.world import get_world
+    from cacmpi.preflight import check
 
     print(check(config, arguments.ranks or get_world().size).summary())
 

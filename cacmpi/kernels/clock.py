@@ -1,0 +1,25 @@
+"""A clock that kernels can read."""
+
+import time
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+
+from cacmpi.kernels.jit import intrinsic
+
+
+@intrinsic
+def nanoseconds(typing: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        int32, int64 = ir.IntType(32), ir.IntType(64)
+        timespec = ir.LiteralStructType([int64, int64])
+        kind = ir.FunctionType(int32, [int32, timespec.as_pointer()])
+        function = cgutils.get_or_insert_function(builder.module, kind, "clock_gettime")
+        place = cgutils.alloca_once(builder, timespec)
+        builder.call(function, [int32(time.CLOCK_MONOTONIC), place])
+        seconds, rest = (builder.extract_value(builder.load(place), field) for field in (0, 1))
+        return builder.add(builder.mul(seconds, int64(10**9)), rest)
+
+    return types.int64(), build

@@ -1,0 +1,69 @@
+"""Counter-based random numbers and the Langevin thermostat.
+
+A random number is a hash (the SplitMix64 finaliser) of the seed, its purpose, the step and the
+site. No generator has a state, so nothing depends on the rank count or on a restart.
+"""
+
+import hashlib
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from cacmpi.arrays import Array, Floats
+from cacmpi.kernels.jit import inline, kernel
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_BITS = 12
+_MASK = np.uint64(2**_BITS - 1)
+# Equally likely values of a normal variable, rescaled to a variance of exactly one.
+_QUANTILES = np.array([NormalDist().inv_cdf((i + 0.5) / 2**_BITS) for i in range(2**_BITS)])
+NORMALS = (_QUANTILES / np.sqrt(np.mean(_QUANTILES**2))).astype(np.float32)
+
+
+class Bath(NamedTuple):
+    """The damped atoms: those behind the front, then those ahead."""
+
+    slots: Array
+    sites: Array  # uint64: their canonical indices
+    behind: int  # how many are behind
+    sides: Floats  # (2, 2): each side's velocity, and the standard deviation of its noise, Å/ps
+    decay: float  # of a velocity in one half-kick, 1 − ζ·dt/2
+    transverse: float  # 1, or 0 for the chain, which has no noise in y
+    key: int  # from the seed and the purpose
+    normals: Array
+
+
+def random_key(seed: int, purpose: str) -> int:
+    return int.from_bytes(hashlib.sha256(f"{seed} {purpose}".encode()).digest()[:7], "little")
+
+
+@inline
+def _mix(z: np.uint64) -> np.uint64:
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@inline
+def _normal(normals: Array, bits: np.uint64, which: int) -> float:
+    return normals[(bits >> np.uint64(16 * which)) & _MASK]  # type: ignore[no-any-return]
+
+
+@kernel
+def thermostat(bath: Bath, step: int, both: bool, vx: Floats, vy: Floats) -> None:
+    """Apply the drag and noise of the half-kick that ends at this step, or also of the next."""
+    stream = _mix(_mix(np.uint64(bath.key)) + np.uint64(step) * _GOLDEN)
+    for side in range(2):
+        velocity, noise = bath.sides[side, 0], bath.sides[side, 1]
+        decay, early, late = bath.decay, noise, 0.0
+        if both:
+            decay, early, late = decay * decay, decay * noise, noise
+        first, stop = (bath.behind, len(bath.slots)) if side else (0, bath.behind)
+        slots, sites, normals = bath.slots[first:stop], bath.sites[first:stop], bath.normals
+        for index in range(len(slots)):
+            bits, slot = _mix(stream + sites[index] * _GOLDEN), slots[index]
+            x = early * _normal(normals, bits, 0) + late * _normal(normals, bits, 1)
+            y = early * _normal(normals, bits, 2) + late * _normal(normals, bits, 3)
+            vx[slot] = velocity + (decay * (vx[slot] - velocity) + x)
+            vy[slot] = decay * vy[slot] + bath.transverse * y

@@ -1,0 +1,67 @@
+"""What a profile needs from the bonds, by the exact potential. Each end of a bond gets half."""
+
+from cacmpi.arrays import Floats
+from cacmpi.kernels.bond import Law, exact_bond
+from cacmpi.kernels.elements import (
+    COUNT,
+    FIRST_SAMPLE,
+    GATHER,
+    STOP_SAMPLE,
+    VECTOR,
+    WEIGHT,
+    Elements,
+)
+from cacmpi.kernels.jit import kernel
+from cacmpi.kernels.pairs import Pairs
+from cacmpi.kernels.state import UX, UY
+
+# Columns of the result. VIRIAL is the xx component, in eV, compression positive. The last three are
+# maxima: of r²; of the undeformed r² to a near neighbour; of the undeformed |x| to any neighbour.
+FORCE_X, FORCE_Y, VIRIAL, ENERGY, COORDINATION, LONGEST, SLIP, SPAN = range(8)
+PROBE_COLUMNS = 8
+
+
+@kernel
+def probe_pairs(law: Law, ux: Floats, uy: Floats, pairs: Pairs, near: float, out: Floats) -> None:
+    """`near` is the r² below which a neighbour counts towards the coordination."""
+    for index in range(len(pairs.ends)):
+        a, b = pairs.ends[index, 0], pairs.ends[index, 1]
+        x, y = pairs.vectors[index, 0], pairs.vectors[index, 1]
+        dx, dy = ux[b] - ux[a] + x, uy[b] - uy[a] + y
+        r_squared = dx * dx + dy * dy
+        if r_squared > law.cutoff:
+            continue
+        energy, g = exact_bond(law.exact, r_squared)
+        for end, pull in ((a, g), (b, -g)):
+            out[end, FORCE_X] += pull * dx
+            out[end, FORCE_Y] += pull * dy
+            out[end, VIRIAL] -= 0.5 * g * dx * dx
+            out[end, ENERGY] += 0.5 * (energy - law.shift)
+            out[end, LONGEST] = max(out[end, LONGEST], r_squared)
+            out[end, SPAN] = max(out[end, SPAN], abs(x))
+            if r_squared < near:
+                out[end, COORDINATION] += 1
+                out[end, SLIP] = max(out[end, SLIP], x * x + y * y)
+
+
+@kernel
+def probe_elements(law: Law, state: Floats, elements: Elements, out: Floats) -> None:
+    """An element's bonds, and those to its later neighbours, are booked to one of its nodes."""
+    for number in range(len(elements.runs)):
+        run = elements.runs[number]
+        for element in range(run[COUNT]):
+            base = run[0] + element
+            for index in range(run[FIRST_SAMPLE], run[STOP_SAMPLE]):
+                row = elements.samples[index]
+                dx, dy = row[VECTOR], row[VECTOR + 1]
+                for node in range(3):
+                    slot = run[node + 1] + element
+                    dx += row[GATHER + node] * (state[UX, slot] - state[UX, base])
+                    dy += row[GATHER + node] * (state[UY, slot] - state[UY, base])
+                r_squared = dx * dx + dy * dy
+                if r_squared > law.cutoff:
+                    continue
+                energy, g = exact_bond(law.exact, r_squared)
+                out[base, VIRIAL] -= row[WEIGHT] * g * dx * dx
+                out[base, ENERGY] += row[WEIGHT] * (energy - law.shift)
+                out[base, LONGEST] = max(out[base, LONGEST], r_squared)

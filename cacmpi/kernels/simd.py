@@ -1,0 +1,141 @@
+"""An explicit vector of doubles for Numba.
+
+LLVM's loop vectoriser gives up on in-place stencils and on loops with a rare branch, and its
+scalar remainder loops may round differently. These few operations emit vector code directly.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import models, overload, register_model
+
+from cacmpi.kernels.jit import intrinsic
+
+LANES = 8  # two AVX2 registers: enough independent work to hide the latency of an FMA
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_INT32 = ir.IntType(32)
+
+
+class VectorType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Vector")
+
+
+vector = VectorType()
+
+
+@register_model(VectorType)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+def _call(builder: Any, name: str, *operands: Any) -> Any:
+    signature = ir.FunctionType(_VECTOR, [_VECTOR] * len(operands))
+    function = cgutils.get_or_insert_function(builder.module, signature, f"{name}.v{LANES}f64")
+    return builder.call(function, operands)
+
+
+def _spread(builder: Any, scalar: Any) -> Any:
+    empty = ir.Constant(ir.VectorType(scalar.type, LANES), None)
+    first = builder.insert_element(empty, scalar, _INT32(0))
+    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INT32, LANES), None))
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.bitcast(builder.gep(data, [arguments[1]]), _VECTOR.as_pointer())
+
+
+@intrinsic
+def load(typing: Any, array: Any, index: Any) -> Any:
+    """array[index : index + LANES], unchecked: arrays are padded for it."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=8)
+
+    return vector(array, types.int64), build
+
+
+@intrinsic
+def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+
+    return types.void(array, types.int64, vector), build
+
+
+@intrinsic
+def splat(typing: Any, value: Any) -> Any:
+    return vector(types.float64), lambda _c, builder, _s, values: _spread(builder, values[0])
+
+
+@intrinsic
+def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c, fused where the processor can."""
+    return vector(vector, vector, vector), lambda _c, b, _s, v: _call(b, "llvm.fmuladd", *v)
+
+
+@intrinsic
+def where_above(typing: Any, a: Any, b: Any, above: Any, otherwise: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *values[:2]), *values[2:])
+
+    return vector(vector, vector, vector, vector), build
+
+
+@intrinsic
+def magnitude(typing: Any, a: Any) -> Any:
+    return vector(vector), lambda _c, b, _s, v: _call(b, "llvm.fabs", *v)
+
+
+@intrinsic
+def any_above(typing: Any, a: Any, b: Any) -> Any:
+    """Whether a > b, or either is NaN, in any lane."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_unordered(">", *values), ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(vector, vector), build
+
+
+@intrinsic
+def first_lanes(typing: Any, count: Any, head: Any, rest: Any) -> Any:
+    """`head` in the first `count` lanes and `rest` in the others."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lanes = ir.Constant(ir.VectorType(values[0].type, LANES), list(range(LANES)))
+        mask = builder.icmp_signed("<", lanes, _spread(builder, values[0]))
+        return builder.select(mask, *values[1:])
+
+    return vector(types.int64, vector, vector), build
+
+
+@intrinsic
+def lane(typing: Any, value: Any, index: Any) -> Any:
+    return types.float64(vector, types.int64), lambda _c, b, _s, v: b.extract_element(*v)
+
+
+@intrinsic
+def with_lane(typing: Any, value: Any, scalar: Any, index: Any) -> Any:
+    return vector(vector, types.float64, types.int64), lambda _c, b, _s, v: b.insert_element(*v)
+
+
+def _define(operation: Callable[..., Any], instruction: str) -> None:
+    @intrinsic
+    def apply(typing: Any, a: Any, b: Any) -> Any:
+        return vector(vector, vector), lambda _c, b, _s, v: getattr(b, instruction)(*v)
+
+    @overload(operation, jit_options={"forceinline": True})
+    def select(a, b):  # type: ignore[no-untyped-def]  # Numba compares the two signatures
+        return (lambda a, b: apply(a, b)) if a == vector and b == vector else None
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")

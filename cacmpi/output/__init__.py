@@ -1,0 +1,1 @@
+"""What a run writes: profiles, snapshots, checkpoints and progress."""

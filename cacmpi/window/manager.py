@@ -1,0 +1,132 @@
+"""Keeps the front in the middle of the window."""
+
+from collections.abc import Callable
+from math import ceil
+
+import numpy as np
+
+from cacmpi.dynamics.sampling import Sampler
+from cacmpi.errors import RunError, everywhere
+from cacmpi.mesh.tiling import Mesh
+from cacmpi.parallel.domain import Domain
+from cacmpi.physics.shock import ShockState
+from cacmpi.physics.units import KM_PER_S
+from cacmpi.window.methods import clearance, room_ahead, window_method
+from cacmpi.window.tracker import locate_front
+
+LOOK_STEPS_AT_REST = 200
+# The tracker looks when the front has gone this share of a move, and makes at most one.
+LOOK_SHARE = 0.7
+LOOK_COLUMNS = 4  # and at least this often
+
+
+class Window:
+    """Its decisions depend on the step and the state alone, never on output or restarts."""
+
+    def __init__(
+        self, domain: Domain, shock: ShockState | None, warn: Callable[[str], None]
+    ) -> None:
+        self.domain, self._shock, self._warn = domain, shock, warn
+        self.moves = 0
+        self.defects_lost = 0
+        config, lattice = domain.model.config, domain.mesh.lattice
+        self._method = window_method(config.window.method if shock else "none", domain.mesh)
+        self._scheduled = config.window.trigger == "scheduled" and self._method.stride > 0
+        self._look_every = LOOK_STEPS_AT_REST
+        if shock is not None:
+            self._column_steps = lattice.column_spacing / (
+                shock.shock_speed * KM_PER_S * domain.model.dt
+            )
+            columns = min(LOOK_SHARE * self._method.stride or LOOK_COLUMNS, LOOK_COLUMNS)
+            self._look_every = min(max(int(columns * self._column_steps), 1), LOOK_STEPS_AT_REST)
+
+    @property
+    def origin(self) -> int:
+        """The laboratory column of the mesh's column 0."""
+        return self.moves * self._method.shift
+
+    def next_step(self, step: int) -> int:
+        """The next step at which `update` has something to do."""
+        look = (step // self._look_every + 1) * self._look_every
+        return min(look, self._next_scheduled()) if self._scheduled else look
+
+    def locate_front(self) -> int | None:
+        return None if self._shock is None else locate_front(self.domain)
+
+    def update(self, step: int) -> None:
+        while self._scheduled and step >= self._next_scheduled():
+            self._move(step)
+        if self._shock is None or step % self._look_every:
+            return
+        front, stride = locate_front(self.domain), self._method.stride
+        self._check_clear(front, step)
+        if stride and not self._scheduled and front - self.domain.mesh.centre >= stride / 2:
+            self._move(step)
+
+    def _next_scheduled(self) -> int:
+        return ceil((self.moves + 1) * self._method.stride * self._column_steps)
+
+    def _move(self, step: int) -> None:
+        domain, method = self.domain, self._method
+        if method.travel and method.travel > room_ahead(domain.mesh):
+            raise everywhere(
+                RunError(
+                    f"At {step * domain.model.dt:g} ps the window reached the end of the domain: "
+                    "the front is faster than its model said. The output so far is kept; raise "
+                    "domain.right_columns for a longer run."
+                )
+            )
+        mesh = method.mesh_after(domain.mesh, 1)
+        if domain.model.has_cutoff:
+            self._count_lost_defects(mesh, step)
+        domain.move(mesh, method.shift)
+        self.moves += 1
+
+    def _count_lost_defects(self, mesh: Mesh, step: int) -> None:
+        """Atoms at a defect, or on a slip trace, that this move makes into elements or drops."""
+        domain, lost = self.domain, 0
+        sampler, (first, stop) = Sampler(domain.slab, step), domain.owned
+        kept = mesh.window_first + self._method.shift, max(domain.mesh.window_stop, first)
+        for low, high in (first, min(kept[0], stop)), (kept[1], stop):
+            for piece in sampler.pieces(low, high) if low < high else ():
+                sample = sampler.sample(*piece)
+                faulty = sample.defective(2 * len(mesh.lattice.bonds)) | sample.slipped(
+                    mesh.lattice.r0
+                )
+                c, k = sample.points.c[faulty] - self._method.shift, sample.points.k[faulty]
+                lost += int(np.sum((c < 0) | mesh.locate(c, k).in_element))
+        lost = int(domain.world.sum(np.array([lost]))[0])
+        if lost and not self.defects_lost:
+            self._warn(
+                f"At {step * domain.model.dt:g} ps the window began to coarsen defects away "
+                f"({lost} atoms): the material behind it is no longer what the front made. Widen "
+                "domain.fine_columns to keep them. /frames/defects_lost counts them."
+            )
+        self.defects_lost += lost
+
+    def _check_clear(self, front: int, step: int) -> None:
+        model = self.domain.model
+        low, high = model.undamped(self.domain.mesh)
+        gap = min(front - low, high - front)
+        if gap >= clearance(high - low):
+            return
+        leading = front > self.domain.mesh.centre
+        if not self._method.stride:
+            reason = "the window does not move. Set window.method, or widen domain.fine_columns"
+        elif self._scheduled:
+            pace = "faster" if leading else "slower"
+            reason = (
+                f"it is {pace} than the schedule of its shock model. Use window.trigger: tracked"
+            )
+        else:
+            reason = (
+                "the tracker lost it. A weak front needs more domain.rows to stand out of the "
+                "thermal noise, and a wide one more domain.fine_columns"
+            )
+        raise everywhere(
+            RunError(
+                f"At step {step} ({step * model.dt:g} ps) the front came within {gap} columns of "
+                f"the {'leading' if leading else 'trailing'} thermostat band, because {reason}. "
+                "The output so far is kept."
+            )
+        )
