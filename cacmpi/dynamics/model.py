@@ -40,6 +40,7 @@ class Model:
     damping: float  # 1/ps
     damp_all: bool  # every atom, and not only those outside the undamped window
     purpose: str = "thermostat"  # of its random numbers
+    keeps_forces: bool = False  # on every point; the dense block uses its own without storing them
 
     @property
     def has_cutoff(self) -> bool:
@@ -49,7 +50,8 @@ class Model:
     def is_dense(self) -> bool:
         """Whether the window's atoms all have the same fixed bonds, in the plane."""
         planar = self.crystal.lattice.dimensions == 2
-        return planar and not self.has_cutoff and self.config.domain.void is None
+        regular = planar and not self.has_cutoff and self.config.domain.void is None
+        return regular and not self.keeps_forces
 
     @property
     def reach(self) -> int:
