@@ -1,0 +1,66 @@
+"""The plan of a relaxation, and the set-ups that have no energy to minimise."""
+
+from dataclasses import replace
+
+from cacmpi.config import Config
+from cacmpi.config.schema import Output, Time
+from cacmpi.errors import InputError
+from cacmpi.physics.crystal import LARGEST_STRAIN
+from cacmpi.plan import Plan, make_plan
+from cacmpi.preflight.refusals import check_geometry
+from cacmpi.preflight.resources import check_memory
+from cacmpi.start_from import check_start
+from cacmpi.statics.energy import static_model
+
+
+def load_strains(config: Config) -> list[float]:
+    """The strain of each minimisation, from domain.strain on."""
+    first, further, steps = config.domain.strain, config.relax.strain, config.relax.steps
+    steps_taken = range(steps + 1 if further else 1)
+    return [round(first + further * step / steps, 12) for step in steps_taken]
+
+
+def plan_relaxation(config: Config, ranks: int, ranks_here: int) -> Plan:
+    """Its config is the given one at 0 K, less the settings that only dynamics reads."""
+    if config.shock is not None:
+        raise InputError(
+            "`relax` finds a lattice at rest, and this config has a shock. Remove it (--set "
+            "shock=none), then give the run with the shock a `start_from`."
+        )
+    if config.mesh.ends == "semi-periodic":
+        raise InputError(
+            "The forces of mesh.ends: semi-periodic derive from no energy, so `relax` has nothing "
+            "to minimise. Use periodic or driven."
+        )
+    # The consistent mass would rescale the nodes' forces.
+    mesh = config.mesh.model_copy(update={"mass": "lumped"})
+    cold = {"temperature": 0.0, "mesh": mesh, "time": Time(), "output": Output()}
+    plan = make_plan(config.model_copy(update=cold))
+    plan = replace(plan, model=static_model(plan.model, config.domain.strain))
+    _check_loading(plan)
+    check_geometry(plan, ranks)
+    check_memory(plan, ranks, ranks_here)
+    check_start(plan)
+    if config.temperature:
+        notice = f"`relax` works at 0 K, so the temperature of {config.temperature:g} K is unused."
+        plan = replace(plan, notices=(*plan.notices, notice))
+    return plan
+
+
+def _check_loading(plan: Plan) -> None:
+    config, crystal, strain = plan.config, plan.model.crystal, load_strains(plan.config)[-1]
+    if plan.mesh.regions and config.mesh.quadrature not in ("energy", "exact"):
+        raise InputError(
+            f"The forces of mesh.quadrature: {config.mesh.quadrature} derive from no energy, so "
+            "`relax` has nothing to minimise. Use energy or exact."
+        )
+    if strain >= LARGEST_STRAIN:
+        raise InputError(
+            f"domain.strain + relax.strain is {strain:.1%}. Keep it under {LARGEST_STRAIN:.0%}."
+        )
+    if not plan.model.has_cutoff and not crystal.is_stable(strain):
+        raise InputError(
+            f"At {strain:.1%} strain the lattice is unstable (from {crystal.stability_limit:.1%}), "
+            "and with fixed bonds it would fold through itself. Lower the strain, or let it yield "
+            "with bonds: cutoff."
+        )
