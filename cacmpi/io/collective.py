@@ -1,9 +1,10 @@
 """Collective writes into a skeleton file, through HDF5's mpio driver."""
 
+import atexit
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,33 +26,40 @@ class CollectiveFile:
         self._datasets: dict[str, Any] = {}
         self._transfer = h5py.h5p.create(h5py.h5p.DATASET_XFER)
         self._transfer.set_dxpl_mpio(h5py.h5fd.MPIO_COLLECTIVE)
+        atexit.register(self.close)  # HDF5 would close it after MPI has ended, and abort
 
-    def write(self, name: str, first: int, rows: Array, frame: int | None) -> None:
-        """Through h5py's low-level calls: its slicing skips an empty write, which would hang."""
+    def write(self, name: str, first: int, rows: Array, frame: int | None, blocks: int) -> None:
+        """Write this rank's rows, and read them back in `blocks` calls, as many on every rank.
+
+        Open MPI reports success for a collective write that the file system refused.
+        """
         if name not in self._datasets:
             self._datasets[name] = self._file[name].id
-        target = self._datasets[name].get_space()
-        if rows.size:
-            start, count = (first, *[0] * (rows.ndim - 1)), rows.shape
-            if frame is not None:
-                start, count = (frame, *start), (1, *count)
-            target.select_hyperslab(start, count)
-            source = h5py.h5s.create_simple(count)
-        else:
-            rows, source = np.zeros(1, rows.dtype), h5py.h5s.create_simple((1,))
-            source.select_none()
-            target.select_none()
-        with _as_os_error():
-            self._datasets[name].write(source, target, rows, dxpl=self._transfer)
+        dataset, failures = self._datasets[name], []
 
-    def flush(self) -> None:
-        with _as_os_error():
-            self._file.flush()
+        def transfer(call: Callable[..., None], start: int, array: Array) -> None:
+            try:
+                call(*_selection(dataset, start, array, frame), dxpl=self._transfer)
+            except (OSError, RuntimeError) as error:  # go on: the others are in the next call
+                failures.append(str(error))
+
+        transfer(dataset.write, first, rows)
+        for block in range(blocks):
+            start, stop = len(rows) * block // blocks, len(rows) * (block + 1) // blocks
+            stored = np.zeros_like(rows[start:stop])
+            transfer(dataset.read, first + start, stored)
+            if stored.tobytes() != rows[start:stop].tobytes():
+                failures.append("the file system did not store the data (no space, or a limit?)")
+        if failures:
+            raise OSError(failures[0])
 
     def close(self) -> None:
+        atexit.unregister(self.close)
         self._datasets.clear()
-        with _as_os_error():
+        try:
             self._file.close()
+        except RuntimeError as error:
+            raise OSError(str(error)) from None
 
 
 def writes_collectively(world: World) -> bool:
@@ -77,9 +85,16 @@ def open_collectively(path: Path, world: World) -> CollectiveFile | None:
     return None
 
 
-@contextmanager
-def _as_os_error() -> Iterator[None]:
-    try:
-        yield
-    except RuntimeError as error:  # h5py's name for most failures of a flush or close
-        raise OSError(str(error)) from None
+def _selection(dataset: Any, first: int, rows: Array, frame: int | None) -> tuple[Any, Any, Array]:
+    """Arguments for h5py's low-level calls: its slicing skips empty ones, which would hang."""
+    in_file = dataset.get_space()
+    if not rows.size:
+        in_memory = h5py.h5s.create_simple((1,))
+        in_memory.select_none()
+        in_file.select_none()
+        return in_memory, in_file, np.zeros(1, rows.dtype)
+    start, count = (first, *[0] * (rows.ndim - 1)), rows.shape
+    if frame is not None:
+        start, count = (frame, *start), (1, *count)
+    in_file.select_hyperslab(start, count)
+    return h5py.h5s.create_simple(count), in_file, rows

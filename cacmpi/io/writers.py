@@ -33,7 +33,7 @@ class Writer:
         self._name = name  # for messages: `path` may be a temporary one
         self._descriptor = -1
         with self._agreeing():
-            if world.rank == 0:
+            if world.rank == 0 or writes_collectively(world):
                 self._descriptor = os.open(path, os.O_RDWR)
         self._file = open_collectively(path, world)
 
@@ -75,10 +75,11 @@ class Writer:
             self._stream(spans, [raw_bytes(array) for array in arrays])
             return
         failure = None
-        for (name, (first, _)), field, array in zip(parts.items(), fields, arrays, strict=True):
+        largest = spans[:, :, 1].max(axis=0).tolist()
+        for (name, (first, _)), array, size in zip(parts.items(), arrays, largest, strict=True):
             try:
-                if field.size:
-                    self._file.write(name, first, array, frame)
+                if size:
+                    self._file.write(name, first, array, frame, len(_blocks(size)))
             except OSError as error:  # go on: the others are in the next call
                 failure = error
         with self._agreeing():
@@ -86,10 +87,9 @@ class Writer:
                 raise failure
 
     def sync(self) -> None:
+        """Each writing rank syncs for itself: Open MPI's own sync hangs once a write failed."""
         with self._agreeing():
-            if self._file is not None:
-                self._file.flush()
-            if self.world.rank == 0:
+            if self._descriptor >= 0:
                 os.fsync(self._descriptor)
 
     def close(self) -> None:

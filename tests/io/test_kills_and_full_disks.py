@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 
 import pytest
 import synthetic_run
-from launch import kill_job, run_ranks, start_ranks
+from launch import TESTS, kill_job, run_ranks, start_ranks
 from synthetic_run import check_profiles, check_snapshot, frame, new_profiles, put_checkpoint
 
 from cacmpi.errors import InputError, RunError
@@ -75,6 +75,26 @@ def test_a_file_size_limit_is_an_error_on_every_rank(any_world, shared_path):
     assert check_profiles(shared_path) == (4, 4)
     assert newest_checkpoint(shared_path, any_world).step == 1
     assert not list(shared_path.rglob(".cacmpi-partial-*"))
+
+
+def test_a_refused_write_is_seen_on_three_ranks(tmp_path):
+    """From three ranks on, Open MPI hides the failure. The writer is left open at the exit."""
+    script = """
+import resource, sys
+from synthetic_run import frame, get_world, new_profiles
+from cacmpi.errors import RunError
+writer = new_profiles(sys.argv[1], get_world(), 400)
+writer.append(frame(get_world(), 0))
+resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, 1 << 20))
+try:
+    writer.append(frame(get_world(), 1))
+except RunError as error:
+    print(error)
+writer.sync()
+"""
+    job = run_ranks(3, "-c", script, tmp_path, cwd=TESTS / "io", timeout=120)
+    assert job.returncode == 0 and job.stdout.count("cannot write") == 3, job.stderr
+    assert check_profiles(tmp_path) == (1, 400)
 
 
 @pytest.fixture
