@@ -1,9 +1,11 @@
 """Starting a run from the result of `relax`."""
 
+import zlib
 from pathlib import Path
 from typing import Any
 
 from cacmpi.arrays import Floats, Ints
+from cacmpi.config import Config
 from cacmpi.errors import InputError
 from cacmpi.initial import cauchy_born
 from cacmpi.io.checkpoints import Checkpoint, read_state
@@ -19,7 +21,7 @@ def describe_crystal(plan: Plan, strain: float) -> dict[str, Any]:
     shared = {
         "direction": config.direction,
         "material.r0": config.material.r0,
-        "bonds": config.bonds,
+        **_describe_bonds(config),
         **{f"domain.{key}": value for key, value in config.domain.model_dump().items()},
         "domain.strain": round(strain, 12),
         "mesh.ends": config.mesh.ends,
@@ -32,6 +34,20 @@ def describe_crystal(plan: Plan, strain: float) -> dict[str, Any]:
     return shared
 
 
+def _describe_bonds(config: Config) -> dict[str, Any]:
+    """A state is a minimum only of the forces that it was relaxed under."""
+    potential = config.potential
+    shared: dict[str, Any] = {"bonds": config.bonds, "potential.style": potential.style}
+    if config.bonds == "cutoff":
+        shared["cutoff"] = config.cutoff
+    if potential.file is None:
+        constants = {"morse": ("D0", "alpha"), "lennard-jones": ("D0",)}
+        names = constants.get(potential.style, ("D0", "alpha", "B"))
+        return shared | {f"material.{name}": getattr(config.material, name) for name in names}
+    table = f"a table of checksum {zlib.crc32(Path(potential.file).read_bytes()):08x}"
+    return shared | {"potential.file": table, "potential.keyword": potential.keyword}
+
+
 def check_start(plan: Plan) -> None:
     if plan.config.start_from is not None:
         _open(plan, World.serial())
@@ -42,7 +58,9 @@ def relaxed_displacements(plan: Plan, world: World, cuts: Ints) -> Floats | None
     if plan.config.start_from is None:
         return None
     mesh, (first, stop) = plan.mesh, cuts[world.rank : world.rank + 2].tolist()
-    points = _open(plan, world).read(int(mesh.points_before(first)), int(mesh.points_before(stop)))
+    state = _open(plan, world)
+    with world.together():
+        points = state.read(int(mesh.points_before(first)), int(mesh.points_before(stop)))
     return (points - cauchy_born(mesh, plan.config.domain.strain, first, stop))[:, :2]
 
 
@@ -54,7 +72,9 @@ def _open(plan: Plan, world: World) -> Checkpoint:
             "wrote."
         )
     state = read_state(folder / RELAXED_FILE, world)
-    relaxed = state.header["crystal"]
+    relaxed = state.header.get("crystal")
+    if relaxed is None:
+        raise InputError(f"start_from: {state.path} is a state that `cacmpi relax` did not write.")
     for key, value in describe_crystal(plan, plan.config.domain.strain).items():
         if relaxed.get(key) != value:
             raise InputError(

@@ -10,14 +10,18 @@ from cacmpi.analysis.runfile import NotMeasurable, RunFile, read_run
 from cacmpi.analysis.shock import measure_shock
 from cacmpi.errors import InputError, RunError
 from cacmpi.io.folder import write_text
+from cacmpi.statics.results import read_results
 
 
 def analyze(folder: str | Path, *, plots: bool = True) -> Result:
     """Measure a finished, running or killed run. What cannot be measured is None, with a warning.
 
-    The result also goes to analysis.json in the folder, and the plots to plots/.
+    The result also goes to analysis.json in the folder, and the plots to plots/. For the folder of
+    a relaxation it is the load steps that `relax` measured, and nothing is written.
     """
     folder = Path(folder)
+    if (relaxation := read_results(folder)) is not None:
+        return relaxation.as_json()
     with read_run(folder) as run:
         result = empty_result(run.has_shock)
         _describe(run, result)

@@ -4,6 +4,7 @@ from math import floor, log10
 from typing import Any
 
 from cacmpi.analysis.statistics import Estimate
+from cacmpi.statics.results import Relaxation
 
 Result = dict[str, Any]
 
@@ -65,6 +66,8 @@ def record(result: Result, **estimates: Estimate) -> None:
 
 def summary(result: Result) -> str:
     """A result of `analyze` as lines for a terminal."""
+    if result["kind"] == "relaxation":
+        return Relaxation.from_json(result).summary()
     shock = result["kind"] == "shock"
     title = "Shock" if shock else "Lattice at rest"
     if result["frames_used"]:

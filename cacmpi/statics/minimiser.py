@@ -107,6 +107,9 @@ class _Round:
             tao.setSolution(shift)
             tao.setVariableBounds(low, high)
             tao.setObjectiveGradient(self._evaluate, None)
+            tao.setTolerances(0, 0, 0)  # TAO's own test is made as well as ours
+            tao.setMaximumIterations(self._most)
+            tao.setMaximumFunctionEvaluations(2**31 - 1)
             tao.setConvergenceTest(self._accept)
             tao.setFromOptions()
             tao.solve()
@@ -142,5 +145,5 @@ class _Round:
         self.residual, farthest = self._world.max(np.nan_to_num(largest, nan=np.inf)).tolist()
         stalled = tao.getIterationNumber() > 0 and not drop > RESOLUTION * -trial.height
         confined = farthest > 0.999 * self._reach
-        if self.residual <= self._tolerance or self.steps >= self._most or stalled or confined:
+        if self.residual <= self._tolerance or stalled or confined:
             tao.setConvergedReason(tao.Reason.CONVERGED_USER)

@@ -79,10 +79,9 @@ def _relax_step(
         landscape, perturbed, settings.tolerance, settings.max_iterations
     )
     if not residual <= settings.tolerance:
-        mend = "Raise relax.max_iterations"
+        mend = "Raise relax.max_iterations or relax.tolerance"
         if iterations < settings.max_iterations:
-            mend = "The descent has stalled, as it does when forces are down to their rounding"
-            mend += ": raise relax.tolerance"
+            mend = "No step lowers the energy any more: raise relax.tolerance"
         raise failure(
             f"`relax` did not converge: after {iterations} iterations a force of {residual:.2g} "
             f"eV/Å is left, and relax.tolerance is {settings.tolerance:g}. {mend}"
