@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 _received: list[int] = []
+_acknowledged: list[int] = []
 
 
 def watch_signals() -> dict[int, Any]:
@@ -17,6 +18,11 @@ def watch_signals() -> dict[int, Any]:
         return {}
     numbers = signal.SIGUSR1, signal.SIGTERM
     return {n: signal.signal(n, lambda number, _frame: _received.append(number)) for n in numbers}
+
+
+def signals_received() -> int:
+    """Ever, for a caller of many runs: one that comes as a run ends stops nothing by itself."""
+    return len(_acknowledged) + len(_received)
 
 
 @contextmanager
@@ -48,4 +54,5 @@ class Deadline:
 
     def acknowledge(self) -> None:
         """A signal stops one run, not also the next that this process starts."""
-        _received.clear()
+        while _received:
+            _acknowledged.append(_received.pop())

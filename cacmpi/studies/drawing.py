@@ -1,0 +1,65 @@
+"""What the studies' figures share. Importing it loads Matplotlib."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from cacmpi.analysis.style import BLUE, GREEN, RED, new_figure
+from cacmpi.studies.model import Row, column
+
+LOOKS: dict[str, dict[str, Any]] = {
+    "112": {"color": BLUE, "marker": "o"},
+    "110": {"color": RED, "marker": "s"},
+    "chain": {"color": GREEN, "marker": "^"},
+}
+GREY = "0.45"
+
+
+def direction_label(direction: str) -> str:
+    return direction if direction == "chain" else f"[{direction}]"
+
+
+def material_panels(
+    materials: Iterable[str], x_label: str, *y_labels: str
+) -> tuple[Figure, dict[str, Any]]:
+    """A column of panels for each material, top first, and a row for each of `y_labels`."""
+    names = list(dict.fromkeys(materials))
+    size = (1.0 + 3.0 * len(names) + (len(names) == 1), 1.0 + 2.3 * len(y_labels))
+    figure, axes = new_figure(len(y_labels), len(names), size, squeeze=False, sharex="col")
+    for name, panels in zip(names, axes.T, strict=True):
+        panels[0].set_title(name)
+        panels[-1].set_xlabel(x_label)
+    for label, panel in zip(y_labels, axes[:, 0], strict=True):
+        panel.set_ylabel(label)
+    return figure, dict(zip(names, axes.T, strict=True))
+
+
+def draw_points(
+    axes: Any, rows: Sequence[Row], x: str, y: str, scale: tuple[float, float] = (1, 1), **look: Any
+) -> None:
+    """With the error bars that the rows have. A value that is None or NaN leaves a gap."""
+
+    def numbers(key: str, factor: float) -> Any:
+        return factor * np.array(column(rows, key), float) if rows and key in rows[0] else None
+
+    axes.errorbar(
+        numbers(x, scale[0]),
+        numbers(y, scale[1]),
+        xerr=numbers(f"{x}_error", scale[0]),
+        yerr=numbers(f"{y}_error", scale[1]),
+        **{"linestyle": "none", "marker": "o", "elinewidth": 0.8, "zorder": 3, **look},
+    )
+
+
+def with_legend(figure: Figure, columns: int = 4) -> Figure:
+    """One legend for all panels, above them, where it can hide no point."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= zip(labels, handles, strict=True)
+    if entries:
+        columns = columns if figure.get_figwidth() > 6 else min(columns, 3)
+        figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+    return figure

@@ -1,0 +1,129 @@
+"""The figures of the Hugoniot study. Each is None where there is nothing to draw."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from cacmpi.analysis.result import with_error
+from cacmpi.analysis.style import BLACK
+from cacmpi.arrays import Floats
+from cacmpi.errors import InputError
+from cacmpi.physics.shock_models import eulerian_stress
+from cacmpi.studies.drawing import (
+    GREY,
+    LOOKS,
+    direction_label,
+    draw_points,
+    material_panels,
+    with_legend,
+)
+from cacmpi.studies.hugoniot_fits import Series, model_states
+from cacmpi.studies.model import column
+
+STRAIN, SPEED = "compressive strain ε (%)", "shock speed U (km/s)"
+_LITERATURE = {
+    "hugoniot": {"label": "polycrystalline Hugoniot", "color": BLACK, "linestyle": "--"},
+    "eulerian": {"label": "Eulerian, 4th order", "color": GREY, "linestyle": "-."},
+}
+
+
+def against_velocity(series: Sequence[Series]) -> Figure | None:
+    if not series:
+        return None
+    figure, panels = material_panels(_materials(series), "particle velocity v (km/s)", SPEED)
+    _draw_speeds(series, panels, "particle_velocity", 1)
+    for name, (axes,) in panels.items():
+        fits = [one for one in series if one.fit and one.config.material.name == name]
+        for line, (config, points, fit) in enumerate(fits):
+            assert fit is not None
+            colour = LOOKS[config.direction]["color"]
+            v = np.array([0, max(column(points, "particle_velocity"))])
+            axes.plot(v, fit["C0"] + fit["S"] * v, color=colour, linewidth=0.9)
+            text = (
+                f"U = ({with_error(fit['C0'], fit['C0_error'])}) + "
+                f"({with_error(fit['S'], fit['S_error'])}) v"
+            )
+            top = 0.93 - 0.06 * line
+            axes.text(0.04, top, text, color=colour, fontsize=7.5, transform=axes.transAxes)
+        low, high = axes.get_ylim()
+        axes.set_ylim(low, high + 0.06 * len(fits) * (high - low))  # room for the text
+        if fits:
+            axes.plot([], [], color=GREY, linewidth=0.9, label="fitted line")
+    return with_legend(figure)
+
+
+def against_strain(series: Sequence[Series]) -> Figure | None:
+    if not series:
+        return None
+    figure, panels = material_panels(_materials(series), STRAIN, SPEED)
+    _draw_speeds(series, panels, "strain", 100)
+    return with_legend(figure, 3)
+
+
+def stress(series: Sequence[Series]) -> Figure | None:
+    """The paper's P_xx = (1 − ε)σ, over C11 if every material has one."""
+    if not series:
+        return None
+    scaled = all(one.config.material.C11 for one in series)
+    label = "shock stress (1 − ε)σ / C₁₁" if scaled else "shock stress (1 − ε)σ (GPa)"
+    figure, panels = material_panels(_materials(series), STRAIN, label)
+    for one, axes, is_first in _each(series, panels):
+        material, strains = one.config.material, _strains(series, one)
+        scale = 1 / material.C11 if scaled and material.C11 else 1
+        draw_points(axes, one.points, "strain", "paper_stress_jump", (100, scale), **_look(one))
+        orders = (2, "2nd", ":"), (3, "3rd", "--"), (4, "4th", "-.")
+        for order, name, dashes in orders if is_first else ():
+            with suppress(InputError):  # the material lacks the constants
+                curve = [eulerian_stress(material, e, order, 0) * (1 - e) * scale for e in strains]
+                label = f"Eulerian, {name} order"
+                axes.plot(100 * strains, curve, dashes, color=GREY, label=label)
+        axes.set_xlim(left=0, auto=None)
+    return with_legend(figure, 3)
+
+
+def jump_conditions(series: Sequence[Series]) -> Figure | None:
+    if not series:
+        return None
+    labels = "mass: (v − εU) / v (%)", "momentum: (σ − ρ₀Uv) / σ (%)"
+    figure, panels = material_panels(_materials(series), STRAIN, *labels)
+    for one in series:
+        for axes, name in zip(panels[one.config.material.name], ("mass", "momentum"), strict=True):
+            axes.axhline(0, color=GREY, linewidth=0.6)
+            key = f"{name}_jump_departure"
+            draw_points(axes, one.points, "strain", key, (100, 100), **_look(one))
+    return with_legend(figure)
+
+
+def _draw_speeds(series: Sequence[Series], panels: dict[str, Any], x: str, scale: float) -> None:
+    for one, axes, is_first in _each(series, panels):
+        draw_points(axes, one.points, x, "shock_speed", (scale, 1), **_look(one))
+        models = {"lattice": {"color": LOOKS[one.config.direction]["color"], "linestyle": ":"}}
+        for model, look in (models | _LITERATURE if is_first else models).items():
+            if states := model_states(one.config, model, _strains(series, one)):
+                along = [scale * getattr(state, x) for state in states]
+                axes.plot(along, [state.shock_speed for state in states], **look)
+        axes.plot([], [], ":", color=GREY, label="lattice model")
+        axes.set_xlim(left=0, auto=None)
+
+
+def _each(series: Sequence[Series], panels: dict[str, Any]) -> Iterator[tuple[Series, Any, bool]]:
+    """Each series, its panel, and whether it is the first there."""
+    names = _materials(series)
+    for index, (one, name) in enumerate(zip(series, names, strict=True)):
+        yield one, panels[name][0], names.index(name) == index
+
+
+def _strains(series: Sequence[Series], like: Series) -> Floats:
+    same = [one for one in series if one.config.material == like.config.material]
+    return np.linspace(1e-3, max(max(column(one.points, "applied_strain")) for one in same), 16)
+
+
+def _materials(series: Sequence[Series]) -> list[str]:
+    return [one.config.material.name for one in series]
+
+
+def _look(one: Series) -> dict[str, Any]:
+    return {**LOOKS[one.config.direction], "label": direction_label(one.config.direction)}

@@ -1,0 +1,82 @@
+"""What a study is: a list of cases, a measurement of each, and a report on them all."""
+
+import re
+import zlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from cacmpi.config import Config
+from cacmpi.studies.request import Request
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str  # of its folder
+    config: Config
+    labels: Row  # its place in the sweep
+    ranks: int | None = None  # where the rank count is what is being studied
+
+
+class Measured(NamedTuple):
+    """A case that finished and could be measured. No other reaches a report."""
+
+    case: Case
+    values: Row
+
+    def row(self, keys: Iterable[str]) -> Row:
+        """Its labels, and each of `keys` with its error."""
+        names = [key + end for key in keys for end in ("", "_error")]
+        return {**self.case.labels, **{name: self.values[name] for name in names}}
+
+
+@dataclass(frozen=True)
+class Report:
+    tables: dict[str, list[Row]]
+    lines: list[str]  # the findings, for a terminal
+    figures: dict[str, Callable[[], Any]]  # each draws a Matplotlib figure
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    purpose: str
+    sweeps: Mapping[str, Sequence[Any]]  # the options that it takes, with their defaults
+    cases: Callable[[Request], list[Case]]
+    measure: Callable[[Path], Row]  # raises RunError with the reason why it cannot
+    report: Callable[[Sequence[Measured]], Report]
+    owns: Mapping[str, str] = field(default_factory=dict)  # config key -> why --set may not
+    timed: bool = False
+    expected_notices: tuple[str, ...] = ()  # words of notices that the study brings on itself
+
+
+def case_name(material: str, *parts: str) -> str:
+    """Safe as a folder name and as a shell word, whatever the material is called."""
+    return "_".join([re.sub(r"[^A-Za-z0-9]+", "-", material).strip("-")[:40] or "material", *parts])
+
+
+def seeded_case(config: Config, parts: Sequence[str], **labels: Any) -> Case:
+    """A case with thermal noise of its own, so that the errors of a sweep are independent."""
+    name = case_name(config.material.name, config.direction, *parts)
+    seed = (config.seed + zlib.crc32(name.encode())) % 2**63
+    where = {"material": config.material.name, "direction": config.direction}
+    return Case(name, config.model_copy(update={"seed": seed}), {**where, **labels})
+
+
+def percent(fraction: float) -> str:
+    return f"{100 * fraction:.10g}pct"
+
+
+def grouped(rows: Iterable[Row], *keys: str) -> dict[tuple[Any, ...], list[Row]]:
+    """Rows by their values of `keys`, in order of first appearance."""
+    groups: dict[tuple[Any, ...], list[Row]] = {}
+    for row in rows:
+        groups.setdefault(tuple(row[key] for key in keys), []).append(row)
+    return groups
+
+
+def column(rows: Iterable[Row], key: str) -> list[Any]:
+    return [row[key] for row in rows]

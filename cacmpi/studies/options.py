@@ -1,0 +1,144 @@
+"""The options of `cacmpi study`, and the request that they make."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from cacmpi.cli.walltime import walltime
+from cacmpi.config import dump_config, load_config, values
+from cacmpi.config.materials import Material
+from cacmpi.errors import InputError
+from cacmpi.studies.model import Study
+from cacmpi.studies.request import Request, override_keys, stated_keys
+
+
+def _whole(low: int, high: int) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not low <= (number := values.count(text)) <= high:
+            raise ValueError(f"{text} is out of range; it must be from {low} to {high}")
+        return number
+
+    return read
+
+
+def _material(text: str) -> str:
+    try:
+        return Material.model_validate(text).name
+    except ValueError:
+        raise ValueError(f"{text!r} is not Cu or Al; give any other in --config") from None
+
+
+def _temperature(text: str) -> float:
+    if (kelvin := values.number(text, values.TEMPERATURE)) <= 0:
+        raise ValueError(f"{text} is not above 0 K")
+    return kelvin
+
+
+def _share(text: str) -> float:
+    if not 0 <= (share := values.number(text, values.FRACTION)) <= 1:
+        raise ValueError(f"{text} is not a share; write 0 to 1, or 0% to 100%")
+    return share
+
+
+# option -> the reader of one item, and its help
+_LISTS: dict[str, tuple[Callable[[str], Any], str]] = {
+    "materials": (_material, "as in Cu,Al"),
+    "directions": (values.direction, "as in 112,110,chain"),
+    "strains": (values.strain, "as in 2%%,5%%,8%%"),
+    "temperatures": (_temperature, "K, as in 100,300"),
+    "element_sites": (_whole(2, 257), "sites along an element's edge, as in 9,33"),
+    "columns": (_whole(1, 10**9), "lengths of the whole domain, as in 990,9900"),
+    "shares": (_share, "coarse shares, as in 25%%,100%%"),
+}
+SWEEPS = (*_LISTS, "repeats")
+
+
+def add_options(parser: argparse.ArgumentParser, study: Study) -> None:
+    add = parser.add_argument
+    add("--preset", choices=["quick", "paper"], help="sizes and durations (default: quick)")
+    add("--config", type=_path, metavar="BASE", help="the material, potential and method to use")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        dest="overrides",
+        metavar="KEY=VALUE",
+        help="change a key in every case, as in time.duration=100; may be repeated",
+    )
+    add("-o", "--output", type=_path, metavar="DIR", help="default: runs/ and the study's name")
+    for name, (read, example) in _LISTS.items():
+        if name in study.sweeps:
+            add(_flag(name), type=_items(read), metavar="LIST", help=example)
+    if "repeats" in study.sweeps:
+        job = "timings of each case" if study.timed else "seeds for each case"
+        add("--repeats", type=_items(_whole(1, 1000), 1), metavar="N", help=job)
+    choice = parser.add_mutually_exclusive_group().add_argument
+    choice("--list", action="store_true", help="print the cases, one a line, and run nothing")
+    choice("--case", type=_one(_whole(0, 10**9)), metavar="I", help="run case I alone, from 0")
+    choice("--collect", action="store_true", help="measure and plot the cases that are done")
+    if not study.timed:
+        choice("--groups", type=_one(_whole(1, 10**7)), metavar="G", help="run G cases at once")
+    add(
+        "--walltime",
+        type=walltime,
+        metavar="TIME",
+        help="checkpoint and exit 75 within this budget",
+    )
+
+
+def defines_cases(arguments: argparse.Namespace) -> bool:
+    return any(
+        getattr(arguments, name, None) for name in ("preset", "config", "overrides", *SWEEPS)
+    )
+
+
+def make_request(arguments: argparse.Namespace, study: Study) -> Request:
+    for key in (key for item in arguments.overrides for key in override_keys(item)):
+        for owned, mend in study.owns.items():
+            if f"{key}.".startswith(f"{owned}.") or owned.startswith(f"{key}."):
+                raise InputError(f"--set cannot change {key} in this study: {mend}.")
+    base = load_config(arguments.config) if arguments.config else None
+    request = Request(
+        preset=arguments.preset or "quick",
+        base=dump_config(base) if base else None,
+        stated=list(stated_keys(base)) if base else [],
+        overrides=arguments.overrides,
+        sweeps={name: getattr(arguments, name) or [*usual] for name, usual in study.sweeps.items()},
+    )
+    if arguments.materials and request.names_material():
+        raise InputError(
+            "--materials would replace the material or potential of --config or --set. Give one "
+            "or the other; for a second material of your own, run the study again with another -o."
+        )
+    return request
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _one(read: Callable[[str], Any]) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
+        try:
+            return read(text.strip())
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return parse
+
+
+def _items(read: Callable[[str], Any], most: int = 1000) -> Callable[[str], list[Any]]:
+    def parse(text: str) -> list[Any]:
+        items = list(dict.fromkeys(map(_one(read), text.split(","))))
+        if len(items) > most:
+            raise argparse.ArgumentTypeError(f"give at most {most}")
+        return items if isinstance(items[0], str) else sorted(items)
+
+    return parse
+
+
+def _path(text: str) -> Path:
+    if not text:  # an unset shell variable would otherwise mean the working folder
+        raise argparse.ArgumentTypeError("the path is empty")
+    return Path(text)

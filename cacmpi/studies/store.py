@@ -1,0 +1,88 @@
+"""A study's folder: one run folder for each case, with a record of how it ended."""
+
+import filecmp
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from cacmpi.config import load_config
+from cacmpi.errors import InputError
+from cacmpi.io.atomic import writing
+from cacmpi.io.folder import write_text
+from cacmpi.plan import make_plan
+from cacmpi.run_config import CONFIG_FILE
+from cacmpi.studies.model import Case, Study
+from cacmpi.studies.request import Request, flatten
+
+DONE, FAILED, STOPPED, NOT_RUN = "done", "failed", "stopped", "not run"
+_RECORD = "case.json"
+
+
+@dataclass(frozen=True)
+class Record:
+    status: str
+    reason: str = ""
+    timings: dict[str, float] = field(default_factory=dict)  # as RunResult.timings
+    host: str = ""
+
+
+def case_folder(folder: Path, case: Case) -> Path:
+    return folder / "cases" / case.name
+
+
+def read_record(place: Path) -> Record:
+    """A run without a sound record was killed, and resuming it writes one."""
+    if not (place / CONFIG_FILE).exists():
+        return Record(NOT_RUN)
+    try:
+        return Record(**json.loads((place / _RECORD).read_text(encoding="utf-8")))
+    except (FileNotFoundError, ValueError, TypeError):
+        return Record(STOPPED)
+
+
+def write_record(place: Path, record: Record) -> None:
+    write_text(place / _RECORD, json.dumps(asdict(record), indent=2) + "\n")
+
+
+def expect_same_config(place: Path, case: Case) -> None:
+    """Refuse a folder that holds a run of anything but this case."""
+    if not (place / CONFIG_FILE).exists():
+        return
+    found, wanted = load_config(place / CONFIG_FILE), make_plan(case.config).config
+    before, after = flatten(found.model_dump()), flatten(wanted.model_dump())
+    changes = [
+        f"{key} was {before.get(key)} and is now {after.get(key)}"
+        for key in {**before, **after}
+        if before.get(key) != after.get(key) and key != "potential.file"
+    ]
+    tables = found.potential.file, wanted.potential.file  # a run keeps its own copy
+    if tables[0] and tables[1] and not filecmp.cmp(tables[0], tables[1], shallow=False):
+        changes.append(f"the table {tables[1]} differs from the one that it used")
+    if changes:
+        raise InputError(
+            f"{place} was run with another config: {'; '.join(changes[:3])}. Give the options "
+            "that it was run with, choose another folder with -o, or remove that case's folder."
+        )
+
+
+def save_request(folder: Path, study: Study, request: Request) -> None:
+    with writing(folder, InputError):
+        (folder / "cases").mkdir(parents=True, exist_ok=True)
+    write_text(_request_file(folder, study), json.dumps(asdict(request), indent=2) + "\n")
+
+
+def saved_request(folder: Path, study: Study) -> Request | None:
+    """What the study was last run with, so that `--collect` needs no options."""
+    path = _request_file(folder, study)
+    try:
+        return Request(**json.loads(path.read_text(encoding="utf-8")))
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except (ValueError, TypeError):
+        raise InputError(
+            f"{path} is damaged. Give --collect the options that the study was run with."
+        ) from None
+
+
+def _request_file(folder: Path, study: Study) -> Path:
+    return folder / "cases" / f"{study.name}.json"
