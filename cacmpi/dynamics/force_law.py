@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from cacmpi.arrays import Floats
-from cacmpi.kernels.bond import LENNARD_JONES, TABLE, TWO_EXPONENTIALS, Law
+from cacmpi.kernels.bond import LEAST_DEGREE, LENNARD_JONES, TABLE, TWO_EXPONENTIALS, Law
 from cacmpi.physics.crystal import Crystal
 from cacmpi.physics.potentials import LennardJones, Potential, TwoExponentials
 from cacmpi.physics.units import BOLTZMANN
@@ -18,7 +18,14 @@ def exact_law(crystal: Crystal, cutoff: float | None) -> Law:
     """The law with no polynomial. `cutoff` is in Å, and None for fixed bonds."""
     shift = 0.0 if cutoff is None else float(crystal.potential.energy(cutoff))
     last = math.inf if cutoff is None else cutoff**2
-    return Law(crystal.lattice.r0**2, -1.0, last, shift, np.zeros(1), _constants(crystal.potential))
+    return Law(
+        crystal.lattice.r0**2,
+        -1.0,
+        last,
+        shift,
+        np.zeros(LEAST_DEGREE + 1),
+        _constants(crystal.potential),
+    )
 
 
 def fitted_law(
@@ -36,8 +43,8 @@ def fitted_law(
     swing = math.sqrt(share * BOLTZMANN * temperature / float(potential.curvature(lattice.r0)))
     swing = min(max(swing, 0.01 * lattice.r0), 0.07 * lattice.r0)
     shortest = np.hypot(*(lattice.bond_vectors * [1 - strain, 1]).T).min()
-    low = shortest - (3 if lattice.dimensions == 2 else 4) * swing
-    high = lattice.r0 + 4.5 * swing if cutoff is None else cutoff
+    low = shortest - (3.3 if lattice.dimensions == 2 else 4) * swing
+    high = lattice.r0 + 4.5 * swing if cutoff is None else cutoff * (1 - 1e-12)
     centre, half_width = (high**2 + low**2) / 2, (high**2 - low**2) / 2
 
     def tension(t: Floats) -> Floats:
@@ -46,7 +53,7 @@ def fitted_law(
 
     t = np.linspace(-half_width, half_width, 4001)
     exact, r = tension(t), np.sqrt(t + centre)
-    for degree in range(4, HIGHEST_DEGREE + 1):
+    for degree in range(LEAST_DEGREE, HIGHEST_DEGREE + 1):
         series = Chebyshev.interpolate(tension, degree, domain=[-half_width, half_width])
         if np.max(np.abs(series(t) - exact) * r) < tolerance:
             coefficients = np.array(series.convert(kind=Polynomial).coef[::-1], float)

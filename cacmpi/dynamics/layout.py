@@ -80,11 +80,12 @@ class Layout:
         edges, factors = np.empty(0, np.int64), np.empty((0, 2 * LANES))
         if self.inner:
             edges, factors = self._stretches(kicks, dt)
-        offsets = self.offsets
+        offsets = tuple(np.resize(self.offsets, 3).tolist())  # the chain has one, and no block
+        vectors = tuple(map(tuple, np.resize(self.mesh.lattice.bond_vectors, (3, 2)).tolist()))
         tile = max(TILE, _round_up(2 * self.stride))
         pulls = aligned_zeros(6, _round_up(int(offsets[-1]) + LAG) + tile)
         limits = self.column_slot(self.block.start), self.column_slot(self.block.stop)
-        bonds_stop, vectors = self.column_slot(self.inner.stop), self.mesh.lattice.bond_vectors
+        bonds_stop = self.column_slot(self.inner.stop)
         return Block(
             *limits, self.stride, bonds_stop, tile, offsets, vectors, edges, factors, pulls
         )

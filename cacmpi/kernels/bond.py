@@ -7,8 +7,10 @@ t = r² − centre, the variable of the polynomial.
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from cacmpi.arrays import Floats
-from cacmpi.kernels.jit import inline, routine
+from cacmpi.kernels.jit import inline, rarely_called, routine
 from cacmpi.kernels.simd import (
     LANES,
     any_above,
@@ -23,6 +25,7 @@ from cacmpi.kernels.simd import (
 )
 
 TWO_EXPONENTIALS, LENNARD_JONES, TABLE = 0, 1, 2
+LEAST_DEGREE = 10  # so many of Horner's steps are unrolled
 BATCH = 3 * LANES  # bonds evaluated together
 
 
@@ -64,33 +67,56 @@ def exact_bond(exact: Floats, r_squared: float) -> tuple[float, float]:
     return energy, (0.0 if r > end else slope / r)
 
 
-@routine
-def _mend(centre: float, half_width: float, exact: Floats, t: Any, g: Any) -> Any:
-    for index in range(LANES):
-        if abs(lane(t, index)) > half_width:
-            g = with_lane(g, exact_bond(exact, lane(t, index) + centre)[1], index)
-    return g
-
-
 @inline
 def stretch(law: Law, dx: Any, dy: Any) -> Any:
     return fma(dx, dx, fma(dy, dy, splat(-law.centre)))
 
 
 @inline
-def tensions(law: Law, t0: Any, t1: Any, t2: Any) -> tuple[Any, Any, Any]:
-    """g for three vectors of bonds at once, so that their Horner chains overlap."""
-    g0 = g1 = g2 = splat(law.coefficients[0])
-    for power in range(1, len(law.coefficients)):
-        coefficient = splat(law.coefficients[power])
-        g0, g1, g2 = fma(g0, t0, coefficient), fma(g1, t1, coefficient), fma(g2, t2, coefficient)
-    a, b, c = magnitude(t0), magnitude(t1), magnitude(t2)
+def all_fitted(law: Law, a: Any, b: Any, c: Any) -> bool:
+    """Whether three vectors of t lie wholly in the fitted range."""
+    a, b, c = magnitude(a), magnitude(b), magnitude(c)
     a = where_above(a, b, a, b)
-    if any_above(where_above(a, c, a, c), splat(law.half_width)):
-        g0 = _mend(law.centre, law.half_width, law.exact, t0, g0)
-        g1 = _mend(law.centre, law.half_width, law.exact, t1, g1)
-        g2 = _mend(law.centre, law.half_width, law.exact, t2, g2)
-    return g0, g1, g2
+    return not any_above(where_above(a, c, a, c), splat(law.half_width))
+
+
+@inline
+def _horner(coefficient: float, t: Any, g: Any) -> Any:
+    term = splat(coefficient)
+    return fma(g[0], t[0], term), fma(g[1], t[1], term), fma(g[2], t[2], term)
+
+
+@inline
+def tensions(law: Law, a: Any, b: Any, c: Any) -> Any:
+    """The polynomial for three vectors of t at once, so that their chains of FMAs overlap."""
+    highest, extra = splat(law.coefficients[0]), np.uint64(len(law.coefficients) - LEAST_DEGREE)
+    g = highest, highest, highest
+    for power in range(np.uint64(1), extra):
+        g = _horner(law.coefficients[power], (a, b, c), g)
+    for power in range(np.uint64(LEAST_DEGREE)):
+        g = _horner(law.coefficients[extra + power], (a, b, c), g)
+    return g
+
+
+@inline
+def _scale(dx: Floats, dy: Floats, index: int, g: Any) -> None:
+    x, y = load(dx, index), load(dy, index)
+    store(dx, index, g * x)
+    store(dy, index, g * y)
+
+
+@routine
+def careful_pulls(law: Law, dx: Floats, dy: Floats, index: int) -> None:
+    """One vector's pulls, in place. Lanes in the fitted range round just as on the fast path."""
+    rarely_called()
+    t = stretch(law, load(dx, index), load(dy, index))
+    g = tensions(law, t, t, t)[0]
+    for number in range(LANES):
+        if lane(t, number) > law.cutoff - law.centre:
+            g = with_lane(g, 0.0, number)
+        elif abs(lane(t, number)) > law.half_width:
+            g = with_lane(g, exact_bond(law.exact, lane(t, number) + law.centre)[1], number)
+    _scale(dx, dy, index, g)
 
 
 @routine
@@ -99,30 +125,16 @@ def pulls(law: Law, dx: Floats, dy: Floats, count: int) -> None:
     for spare in range(count, count + BATCH, LANES):
         store(dx, spare, splat(math.sqrt(law.centre)))
         store(dy, spare, splat(0.0))
-    zero, last = splat(0.0), splat(law.cutoff - law.centre)
     for a in range(0, count, BATCH):
         b, c = a + LANES, a + 2 * LANES
         ta = stretch(law, load(dx, a), load(dy, a))
         tb = stretch(law, load(dx, b), load(dy, b))
         tc = stretch(law, load(dx, c), load(dy, c))
-        if law.cutoff == math.inf:
+        if all_fitted(law, ta, tb, tc):  # the fitted range ends at the cutoff or before
             ga, gb, gc = tensions(law, ta, tb, tc)
+            _scale(dx, dy, a, ga)
+            _scale(dx, dy, b, gb)
+            _scale(dx, dy, c, gc)
         else:
-            ga, gb, gc = tensions(
-                law,
-                where_above(ta, last, zero, ta),
-                where_above(tb, last, zero, tb),
-                where_above(tc, last, zero, tc),
-            )
-            ga = where_above(ta, last, zero, ga)
-            gb = where_above(tb, last, zero, gb)
-            gc = where_above(tc, last, zero, gc)
-        _scale(dx, dy, a, ga)
-        _scale(dx, dy, b, gb)
-        _scale(dx, dy, c, gc)
-
-
-@inline
-def _scale(dx: Floats, dy: Floats, index: int, g: Any) -> None:
-    store(dx, index, load(dx, index) * g)
-    store(dy, index, load(dy, index) * g)
+            for index in range(a, a + BATCH, LANES):
+                careful_pulls(law, dx, dy, index)

@@ -8,7 +8,7 @@ an atom whose own bonds are done, so atoms are kicked and drifted in place, a li
 from typing import Any, NamedTuple
 
 from cacmpi.arrays import Floats, Ints
-from cacmpi.kernels.bond import Law, stretch, tensions
+from cacmpi.kernels.bond import Law, all_fitted, careful_pulls, stretch, tensions
 from cacmpi.kernels.jit import inline, kernel, routine
 from cacmpi.kernels.simd import LANES, fma, load, splat, store
 from cacmpi.kernels.state import UX, UY, VX, VY
@@ -22,10 +22,10 @@ class Block(NamedTuple):
     stride: int  # rows + 2
     bonds_stop: int  # bonds start in slots below this one
     tile: int  # slots stepped between two shifts of `pulls`
-    offsets: Ints  # (3,), increasing
-    vectors: Floats  # (3, 2) Å
+    offsets: tuple[int, ...]  # of the three families, increasing
+    vectors: tuple[tuple[float, float], ...]  # Å
     edges: Ints  # slots, multiples of LANES: between two, every vector has the same factors
-    factors: Floats  # (stretch, 2 · LANES): kick (dt/m) then drift (dt); zero leaves an atom alone
+    factors: Floats  # (part, 2 · LANES): kick (dt/m) then drift (dt); zero leaves an atom alone
     pulls: Floats  # (6, history + tile): scratch for each family's x and y
 
 
@@ -41,49 +41,63 @@ def fill_ghosts(state: Floats, first: int, stop: int, stride: int) -> int:
 
 
 @inline
-def _bond(law: Law, state: Floats, slot: int, offset: int, x: float, y: float) -> Any:
-    dx = load(state[UX], slot + offset) - load(state[UX], slot) + splat(x)
-    dy = load(state[UY], slot + offset) - load(state[UY], slot) + splat(y)
-    return dx, dy, stretch(law, dx, dy)
+def _bond(state: Floats, block: Block, family: int, slot: int) -> Any:
+    ux, uy, other = state[UX], state[UY], slot + block.offsets[family]
+    x, y = block.vectors[family]
+    return load(ux, other) - load(ux, slot) + splat(x), load(uy, other) - load(uy, slot) + splat(y)
 
 
 @inline
-def _net(pulls: Floats, index: int, offset: int) -> Any:
-    return load(pulls, index) - load(pulls, index - offset)
+def _keep(block: Block, family: int, index: int, x: Any, y: Any) -> None:
+    store(block.pulls[2 * family], index, x)
+    store(block.pulls[2 * family + 1], index, y)
 
 
 @inline
-def _move(u: Floats, v: Floats, slot: int, force: Any, factors: Floats) -> None:
-    velocity = fma(force, load(factors, 0), load(v, slot))
-    store(v, slot, velocity)
-    store(u, slot, fma(velocity, load(factors, LANES), load(u, slot)))
+def _net(block: Block, family: int, axis: int, index: int) -> Any:
+    pulls = block.pulls[2 * family + axis]
+    return load(pulls, index) - load(pulls, index - block.offsets[family])
+
+
+@inline
+def _move(state: Floats, block: Block, slot: int, index: int, factors: Floats) -> None:
+    fx = _net(block, 0, 0, index) + _net(block, 1, 0, index) + _net(block, 2, 0, index)
+    fy = _net(block, 0, 1, index) + _net(block, 1, 1, index) + _net(block, 2, 1, index)
+    kick, drift = load(factors, 0), load(factors, LANES)
+    vx, vy = fma(fx, kick, load(state[VX], slot)), fma(fy, kick, load(state[VY], slot))
+    ux, uy = fma(vx, drift, load(state[UX], slot)), fma(vy, drift, load(state[UY], slot))
+    store(state[VX], slot, vx)
+    store(state[VY], slot, vy)
+    store(state[UX], slot, ux)
+    store(state[UY], slot, uy)
 
 
 @routine
 def _step_tile(
     law: Law, state: Floats, block: Block, first: int, stop: int, factors: Floats
 ) -> None:
-    a, b, c = block.offsets[0], block.offsets[1], block.offsets[2]
-    vectors, pulls = block.vectors, block.pulls
+    pulls = block.pulls
     history = pulls.shape[1] - block.tile
     for slot in range(first, stop, LANES):
         ahead, index = slot + LAG, history + slot - first
         if ahead < block.bonds_stop:
-            ax, ay, ta = _bond(law, state, ahead, a, vectors[0, 0], vectors[0, 1])
-            bx, by, tb = _bond(law, state, ahead, b, vectors[1, 0], vectors[1, 1])
-            cx, cy, tc = _bond(law, state, ahead, c, vectors[2, 0], vectors[2, 1])
-            ga, gb, gc = tensions(law, ta, tb, tc)
-            store(pulls[0], index, ga * ax)
-            store(pulls[1], index, ga * ay)
-            store(pulls[2], index, gb * bx)
-            store(pulls[3], index, gb * by)
-            store(pulls[4], index, gc * cx)
-            store(pulls[5], index, gc * cy)
-        index -= LAG
-        fx = _net(pulls[0], index, a) + _net(pulls[2], index, b) + _net(pulls[4], index, c)
-        _move(state[UX], state[VX], slot, fx, factors)
-        fy = _net(pulls[1], index, a) + _net(pulls[3], index, b) + _net(pulls[5], index, c)
-        _move(state[UY], state[VY], slot, fy, factors)
+            ax, ay = _bond(state, block, 0, ahead)
+            bx, by = _bond(state, block, 1, ahead)
+            cx, cy = _bond(state, block, 2, ahead)
+            ta, tb, tc = stretch(law, ax, ay), stretch(law, bx, by), stretch(law, cx, cy)
+            if all_fitted(law, ta, tb, tc):
+                ga, gb, gc = tensions(law, ta, tb, tc)
+                _move(state, block, slot, index - LAG, factors)  # while the polynomial finishes
+                _keep(block, 0, index, ga * ax, ga * ay)
+                _keep(block, 1, index, gb * bx, gb * by)
+                _keep(block, 2, index, gc * cx, gc * cy)
+                continue
+            _keep(block, 0, index, ax, ay)
+            _keep(block, 1, index, bx, by)
+            _keep(block, 2, index, cx, cy)
+            for row in range(0, 6, 2):
+                careful_pulls(law, pulls[row], pulls[row + 1], index)
+        _move(state, block, slot, index - LAG, factors)
     for row in range(6):
         kept = (block.offsets[row // 2] + LAG + LANES - 1) // LANES * LANES
         for index in range(history - kept, history, LANES):
@@ -93,10 +107,10 @@ def _step_tile(
 @routine
 def step_block(law: Law, state: Floats, block: Block) -> None:
     ghosts = block.start
-    for stretch_ in range(len(block.edges) - 1):
-        end = block.edges[stretch_ + 1]
-        for first in range(block.edges[stretch_], end, block.tile):
+    for part in range(len(block.edges) - 1):
+        end = block.edges[part + 1]
+        for first in range(block.edges[part], end, block.tile):
             stop = min(first + block.tile, end)
             needed = min(stop + LAG + block.offsets[2], block.stop)
             ghosts = fill_ghosts(state, ghosts, needed, block.stride)
-            _step_tile(law, state, block, first, stop, block.factors[stretch_])
+            _step_tile(law, state, block, first, stop, block.factors[part])

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from cacmpi.arrays import Floats, Ints
 from cacmpi.kernels.bond import Law, pulls
 from cacmpi.kernels.jit import inline, routine
@@ -14,6 +16,8 @@ GATHER, VECTOR, SCATTER, WEIGHT = 0, 3, 5, 9
 COUNT, FIRST_SAMPLE, STOP_SAMPLE = 4, 5, 6
 ELEMENT_TILE = 6 * LANES
 
+Slots = tuple[int, int, int, int]
+
 
 class Elements(NamedTuple):
     runs: Ints  # (run, 7): consecutive elements that share samples
@@ -21,57 +25,81 @@ class Elements(NamedTuple):
 
 
 class Inertia(NamedTuple):
-    """The consistent mass matrix; `count` is 0 where the mass is lumped."""
+    """The consistent mass matrix; `elements` is 0 where the mass is lumped."""
 
-    start: int  # node a of element e has slot start + a·count + e
-    count: int
+    start: int  # node a of element e has slot start + a·elements + e
+    elements: int
     matrix: Floats  # the lumped mass times the inverse of the consistent one
 
 
 @inline
-def _gather(u: Floats, run: Ints, first: int, samples: Floats, axis: int, out: Floats) -> None:
-    left, zero, base = run[COUNT] - first, splat(0.0), load(u, run[0] + first)
-    a = first_lanes(left, load(u, run[1] + first) - base, zero)
-    b = first_lanes(left, load(u, run[2] + first) - base, zero)
-    c = first_lanes(left, load(u, run[3] + first) - base, zero)
-    for index in range(len(samples)):
-        row = samples[index]
+def _gather(
+    u: Floats, slots: Slots, left: int, samples: Floats, count: int, axis: int, out: Floats
+) -> None:
+    base = load(u, slots[0])
+    a, b, c = load(u, slots[1]) - base, load(u, slots[2]) - base, load(u, slots[3]) - base
+    if left < LANES:  # lanes past the end of the run get undeformed bonds
+        zero = splat(0.0)
+        a, b, c = first_lanes(left, a, zero), first_lanes(left, b, zero), first_lanes(left, c, zero)
+    for index in range(count):
+        row = samples[np.uint64(index)]
         d = fma(a, splat(row[GATHER]), splat(row[VECTOR + axis]))
         d = fma(b, splat(row[GATHER + 1]), d)
         store(out, index * LANES, fma(c, splat(row[GATHER + 2]), d))
 
 
 @inline
-def _scatter(f: Floats, run: Ints, first: int, samples: Floats, pulled: Floats) -> None:
-    left = run[COUNT] - first
+def _scatter(
+    f: Floats, slots: Slots, left: int, samples: Floats, count: int, pulled: Floats
+) -> None:
     a = b = c = d = zero = splat(0.0)
-    for index in range(len(samples)):
-        row, pull = samples[index], load(pulled, index * LANES)
+    for index in range(count):
+        row, pull = samples[np.uint64(index)], load(pulled, index * LANES)
         a, b = fma(pull, splat(row[SCATTER]), a), fma(pull, splat(row[SCATTER + 1]), b)
         c, d = fma(pull, splat(row[SCATTER + 2]), c), fma(pull, splat(row[SCATTER + 3]), d)
-    store(f, run[0] + first, load(f, run[0] + first) - first_lanes(left, a, zero))
-    store(f, run[1] + first, load(f, run[1] + first) - first_lanes(left, b, zero))
-    store(f, run[2] + first, load(f, run[2] + first) - first_lanes(left, c, zero))
-    store(f, run[3] + first, load(f, run[3] + first) - first_lanes(left, d, zero))
+    if left < LANES:
+        a, b = first_lanes(left, a, zero), first_lanes(left, b, zero)
+        c, d = first_lanes(left, c, zero), first_lanes(left, d, zero)
+    store(f, slots[0], load(f, slots[0]) - a)
+    store(f, slots[1], load(f, slots[1]) - b)
+    store(f, slots[2], load(f, slots[2]) - c)
+    store(f, slots[3], load(f, slots[3]) - d)
+
+
+@inline
+def _add_run(
+    law: Law, state: Floats, run: Ints, samples: Floats, count: int, scratch: Floats
+) -> None:
+    dx, dy = scratch[0], scratch[1]
+    a, b, c, d, length = run[0], run[1], run[2], run[3], run[COUNT]
+    for tile in range(0, length, ELEMENT_TILE):
+        stop, filled = min(tile + ELEMENT_TILE, length), np.uint64(0)
+        for first in range(tile, stop, LANES):
+            slots, left = (a + first, b + first, c + first, d + first), length - first
+            _gather(state[UX], slots, left, samples, count, 0, dx[filled:])
+            _gather(state[UY], slots, left, samples, count, 1, dy[filled:])
+            filled += np.uint64(count * LANES)
+        pulls(law, dx, dy, np.int64(filled))
+        filled = np.uint64(0)
+        for first in range(tile, stop, LANES):
+            slots, left = (a + first, b + first, c + first, d + first), length - first
+            _scatter(state[FX], slots, left, samples, count, dx[filled:])
+            _scatter(state[FY], slots, left, samples, count, dy[filled:])
+            filled += np.uint64(count * LANES)
 
 
 @routine
 def add_element_forces(law: Law, state: Floats, elements: Elements, scratch: Floats) -> None:
-    dx, dy = scratch[0], scratch[1]
     for number in range(len(elements.runs)):
         run = elements.runs[number]
         samples = elements.samples[run[FIRST_SAMPLE] : run[STOP_SAMPLE]]
-        for tile in range(0, run[COUNT], ELEMENT_TILE):
-            stop, filled = min(tile + ELEMENT_TILE, run[COUNT]), 0
-            for first in range(tile, stop, LANES):
-                _gather(state[UX], run, first, samples, 0, dx[filled:])
-                _gather(state[UY], run, first, samples, 1, dy[filled:])
-                filled += len(samples) * LANES
-            pulls(law, dx, dy, filled)
-            for first in range(tile, stop, LANES):
-                filled = (first - tile) * len(samples)
-                _scatter(state[FX], run, first, samples, dx[filled:])
-                _scatter(state[FY], run, first, samples, dy[filled:])
+        # The energy rule's sample counts are spelled out, so that their loops are unrolled.
+        if len(samples) == 6:
+            _add_run(law, state, run, samples, 6, scratch)
+        elif len(samples) == 4:
+            _add_run(law, state, run, samples, 4, scratch)
+        else:
+            _add_run(law, state, run, samples, len(samples), scratch)
 
 
 @routine
@@ -79,11 +107,11 @@ def apply_inertia(state: Floats, inertia: Inertia, scratch: Floats) -> None:
     """Turn nodal forces into those that give a lumped mass the consistent acceleration."""
     nodes, forces = len(inertia.matrix), scratch[0]
     for row in (FX, FY):
-        for slot in range(inertia.start, inertia.start + inertia.count):
+        for slot in range(inertia.start, inertia.start + inertia.elements):
             for a in range(nodes):
-                forces[a] = state[row, slot + a * inertia.count]
+                forces[a] = state[row, slot + a * inertia.elements]
             for a in range(nodes):
                 total = 0.0
                 for b in range(nodes):
                     total += inertia.matrix[a, b] * forces[b]
-                state[row, slot + a * inertia.count] = total
+                state[row, slot + a * inertia.elements] = total

@@ -36,6 +36,7 @@ def cache_folder() -> Path | None:
 # No fast-math: every rounding is written out, so a result cannot depend on the lane or the rank
 # that computes it. No reference counting: kernels allocate nothing.
 _FLAGS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INNER_FLAGS = _FLAGS | {"no_cpython_wrapper": True}
 _CACHE = cache_folder()
 
 
@@ -54,11 +55,22 @@ def intrinsic(function: Callable[..., Any]) -> Any:
     return numba.extending.intrinsic(function)
 
 
+@intrinsic
+def rarely_called(typing: Any) -> Any:
+    """Keep the calling function out of its callers' loops, whose registers it would crowd."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.function.attributes.add("noinline")
+        builder.function.attributes.add("cold")
+
+    return numba.types.void(), build
+
+
 def routine(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call."""
-    return numba.njit(no_cpython_wrapper=True, **_FLAGS)(function)
+    return numba.njit(forceinline=False, **_INNER_FLAGS)(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a function into each of its callers."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_FLAGS)(function)
+    return numba.njit(forceinline=True, **_INNER_FLAGS)(function)

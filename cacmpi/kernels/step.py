@@ -90,6 +90,7 @@ def _move(state: Floats, runs: Ints, kicks: Floats, dt: float) -> None:
             for slot in range(len(u)):
                 v[slot] += kick * force[slot]
                 u[slot] += dt * v[slot]
+                force[slot] = 0.0
 
 
 @kernel
@@ -101,14 +102,13 @@ def advance(system: System, step: int, count: int) -> int:
     state, law, loose, clocks = system.state, system.law, system.loose, system.clocks
     atoms = loose.atom_runs
     clocks[_LAST_READING] = nanoseconds()
+    _clear_forces(state, loose.runs)
     for taken in range(max(count, 1)):
-        _clear_forces(state, loose.runs[atoms:])
         place_sites(state, system.sites)
         add_element_forces(law, state, system.elements, system.scratch)
         _charge(clocks, _ELEMENTS)
         if _outgrown(state, system.skin):
             return taken
-        _clear_forces(state, loose.runs[:atoms])
         add_pair_forces(law, state, system.pairs, system.scratch)
         _charge(clocks, _ATOMS)
         pass_site_forces(state, system.sites)
