@@ -21,7 +21,7 @@ _BY_UNIT = {
     "K": "target",
     "ps": "time",
     "GPa": "cold_stress final_stress peak_stress",
-    "Å": "late_width",
+    "Å/ps": "roughness_rate",
     "s": " ".join(["step_time all_atom_step_time imbalance_time", *(f"{p}_time" for p in PHASES)]),
 }
 UNITS = SHOCK_UNITS | REST_UNITS | {k: u for u, keys in _BY_UNIT.items() for k in keys.split()}

@@ -66,7 +66,7 @@ def _lattices(request: Request, base: Config) -> Iterator[tuple[Config, Row]]:
             }
             if sweep == "size":
                 sizes |= {"shock.strain": 0.05, "window.method": "conveyor"}
-            make = partial(request.config, base, suggested={}, sizes=sizes)
+            make = partial(request.config, base, sizes=sizes)
             cac = make(swept=swept)
             atoms = make(swept=swept | all_atoms(cac) | {"window.method": "none"})
             for config, sites in [(atoms, 0), (cac, n)][: 2 if coarse else 1]:

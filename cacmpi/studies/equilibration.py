@@ -10,11 +10,11 @@ from cacmpi.errors import RunError
 from cacmpi.studies.model import Case, Measured, Report, Row, Study, column, grouped, seeded_case
 from cacmpi.studies.request import Request
 
-_SIZES = {"quick": (18, 100, 0.5), "paper": (40, 1000, 1)}  # rows, ps, ps between frames
+_SIZES = {"quick": (18, 100, 200), "paper": (40, 1000, 1000)}  # rows, ps, frames
 
 
 def cases(request: Request) -> list[Case]:
-    rows, duration, interval = _SIZES[request.preset]
+    rows, duration, frames = _SIZES[request.preset]
     found = []
     for base in request.bases():
         sites = base.mesh.element_sites
@@ -28,10 +28,9 @@ def cases(request: Request) -> list[Case]:
             "thermostat.band_columns": 5,
             "window.method": "none",
             "time.duration": duration,
-            "output.profile_every": interval,
         }
         for target in request.sweeps["temperatures"]:
-            config = request.config(base, suggested={}, sizes=sizes, swept={"temperature": target})
+            config = request.config(base, sizes=sizes, swept={"temperature": target}, frames=frames)
             found.append(seeded_case(config, [f"{target:.10g}K"], target=target))
     return found
 

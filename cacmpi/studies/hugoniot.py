@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -13,17 +12,17 @@ from cacmpi.errors import RunError
 from cacmpi.studies.model import Case, Measured, Report, Row, Study, grouped, percent, seeded_case
 from cacmpi.studies.request import Request, lattice_sizes
 
-# fine columns, coarse columns on each side, rows, ps, ps between frames
+# fine columns, coarse columns on each side, rows, ps, frames
 _SIZES = {
-    ("quick", "plane"): (504, 54, 18, 60, 0.5),
-    ("quick", "chain"): (6003, 108, 1, 150, 1.5),
-    ("paper", "plane"): (2500, 250, 36, 2000, 2),
-    ("paper", "chain"): (60000, 250, 1, 2000, 5),  # its front widens for as long as it runs
+    ("quick", "plane"): (504, 54, 18, 60, 120),
+    ("quick", "chain"): (6003, 108, 1, 150, 100),
+    ("paper", "plane"): (2500, 250, 36, 2000, 1000),
+    ("paper", "chain"): (60000, 250, 1, 2000, 400),  # its front widens for as long as it runs
 }
 STEPS = {"quick": 0.002, "paper": 0.001}  # ps
 STRONGEST = 0.08  # for a material whose elastic limit the paper does not give
 
-_MEASURED = (
+MEASURED = (
     *("shock_speed", "particle_velocity", "strain", "stress_jump", "paper_stress_jump"),
     *("temperature_behind", "temperature_ahead", "mass_jump_departure", "momentum_jump_departure"),
 )
@@ -34,16 +33,13 @@ def cases(request: Request) -> list[Case]:
     for base in request.bases():
         for direction in request.sweeps["directions"]:
             shape = "chain" if direction == "chain" else "plane"
-            fine, coarse, rows, duration, interval = _SIZES[request.preset, shape]
-            sizes: dict[str, Any] = lattice_sizes(base, fine, coarse, rows)
+            fine, coarse, rows, duration, frames = _SIZES[request.preset, shape]
+            sizes = lattice_sizes(base, fine, coarse, rows)
             if base.window.method == "coarsen-refine":
                 sizes["domain.right_columns"] = "auto"
-            sizes |= {"time.duration": duration, "output.profile_every": interval}
+            sizes |= {"time.duration": duration, "shock.model": request.shock_model()}
             make = partial(
-                request.config,
-                base,
-                suggested={"time.step": STEPS[request.preset]},
-                sizes={**sizes, "shock.model": request.shock_model()},
+                request.config, base, sizes=sizes, step=STEPS[request.preset], frames=frames
             )
             name = make(swept={"direction": direction}).material.name
             limit = round(100 * ELASTIC_LIMITS.get(name, STRONGEST))
@@ -60,7 +56,7 @@ def cases(request: Request) -> list[Case]:
 
 def measure(place: Path) -> Row:
     result = cacmpi.analyze(place, plots=False)
-    if any(result[key] is None for key in _MEASURED):
+    if any(result[key] is None for key in MEASURED):
         raise RunError("; ".join(result["warnings"]))
     # This study does not use the front's width or roughness.
     unused = ("no front roughness", "no front width", "width is not resolved")
@@ -73,7 +69,7 @@ def report(done: Sequence[Measured]) -> Report:
     from cacmpi.studies import hugoniot_figures as figures
     from cacmpi.studies.hugoniot_fits import Series, fit_hugoniot, model_speeds
 
-    points = [item.row(_MEASURED) | model_speeds(item.case.config) for item in done]
+    points = [item.row(MEASURED) | model_speeds(item.case.config) for item in done]
     configs = {(c.config.material.name, c.config.direction): c.config for c, _ in done}
     series = [
         Series(configs[key], rows, fit_hugoniot(configs[key], rows))

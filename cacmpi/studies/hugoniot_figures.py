@@ -64,20 +64,20 @@ def against_strain(series: Sequence[Series]) -> Figure | None:
 
 
 def stress(series: Sequence[Series]) -> Figure | None:
-    """The paper's P_xx = (1 − ε)σ, over C11 if every material has one."""
+    """The jump in Cauchy stress, which is what the theory gives; over C11 if there is one."""
     if not series:
         return None
     scaled = all(one.config.material.C11 for one in series)
-    label = "shock stress (1 − ε)σ / C₁₁" if scaled else "shock stress (1 − ε)σ (GPa)"
+    label = "stress jump σ / C₁₁" if scaled else "stress jump σ (GPa)"
     figure, panels = material_panels(_materials(series), STRAIN, label)
     for one, axes, is_first in _each(series, panels):
         material, strains = one.config.material, _strains(series, one)
         scale = 1 / material.C11 if scaled and material.C11 else 1
-        draw_points(axes, one.points, "strain", "paper_stress_jump", (100, scale), **_look(one))
+        draw_points(axes, one.points, "strain", "stress_jump", (100, scale), **_look(one))
         orders = (2, "2nd", ":"), (3, "3rd", "--"), (4, "4th", "-.")
         for order, name, dashes in orders if is_first else ():
             with suppress(InputError):  # the material lacks the constants
-                curve = [eulerian_stress(material, e, order, 0) * (1 - e) * scale for e in strains]
+                curve = [eulerian_stress(material, e, order, 0) * scale for e in strains]
                 label = f"Eulerian, {name} order"
                 axes.plot(100 * strains, curve, dashes, color=GREY, label=label)
         axes.set_xlim(left=0, auto=None)

@@ -10,7 +10,7 @@ from cacmpi.config import dump_config, load_config, values
 from cacmpi.config.materials import Material
 from cacmpi.errors import InputError
 from cacmpi.studies.model import Study
-from cacmpi.studies.request import Request, override_keys, stated_keys
+from cacmpi.studies.request import Request, stated_keys
 
 
 def _whole(low: int, high: int) -> Callable[[str], int]:
@@ -94,10 +94,6 @@ def defines_cases(arguments: argparse.Namespace) -> bool:
 
 
 def make_request(arguments: argparse.Namespace, study: Study) -> Request:
-    for key in (key for item in arguments.overrides for key in override_keys(item)):
-        for owned, mend in study.owns.items():
-            if f"{key}.".startswith(f"{owned}.") or owned.startswith(f"{key}."):
-                raise InputError(f"--set cannot change {key} in this study: {mend}.")
     base = load_config(arguments.config) if arguments.config else None
     request = Request(
         preset=arguments.preset or "quick",
@@ -106,6 +102,10 @@ def make_request(arguments: argparse.Namespace, study: Study) -> Request:
         overrides=arguments.overrides,
         sweeps={name: getattr(arguments, name) or [*usual] for name, usual in study.sweeps.items()},
     )
+    for key in request.overridden():
+        for owned, mend in study.owns.items():
+            if f"{key}.".startswith(f"{owned}.") or owned.startswith(f"{key}."):
+                raise InputError(f"--set cannot change {key} in this study: {mend}.")
     if arguments.materials and request.names_material():
         raise InputError(
             "--materials would replace the material or potential of --config or --set. Give one "

@@ -1,7 +1,7 @@
 """What the user asked of a study, and how that becomes the config of a case.
 
-From weakest to strongest: the study's suggestions, the base config, the preset's sizes, `--set`,
-and the keys that the study sweeps.
+From weakest to strongest: the base config, the preset's sizes, `--set`, and the keys that the
+study sweeps.
 """
 
 import json
@@ -20,8 +20,15 @@ from cacmpi.physics.crystal import build_crystal
 
 Settings = Mapping[str, Any]  # dotted config key -> value
 
+SHORTEST_INTERVAL = 0.1  # ps; closer frames repeat each other
+
 # What makes a base config one particular run. The study chooses these afresh.
 _RUN_KEYS = ("direction", "shock", "domain", "output", "relax", "start_from")
+_NO_TRAVELLING_SHOCK = (
+    ("mesh", "ends", "periodic"),
+    ("thermostat", "region", "all"),
+    ("window", "method", "none"),
+)
 
 
 @dataclass(frozen=True)
@@ -33,14 +40,20 @@ class Request:
     sweeps: dict[str, list[Any]] = field(default_factory=dict)
     ranks: list[int] = field(default_factory=lambda: [1])  # the counts that scaling covers
 
+    def overridden(self) -> list[str]:
+        return [key for item in self.overrides for key in _override_keys(item)]
+
     def names_material(self) -> bool:
-        keys = [*self.stated, *(key for item in self.overrides for key in override_keys(item))]
+        keys = [*self.stated, *self.overridden()]
         return any(key.partition(".")[0] in ("material", "potential") for key in keys)
 
     def bases(self) -> list[Config]:
         """One for each material: the user's own, or those of --materials, or the paper's."""
         base = parse_config(self.base) if self.base else make_config({})
         kept = {k: v for k, v in base.model_dump(mode="json").items() if k not in _RUN_KEYS}
+        for section, key, value in _NO_TRAVELLING_SHOCK:
+            if kept[section][key] == value:
+                del kept[section][key]
         if not self.names_material():
             names = self.sweeps["materials"] or list(PRESETS)
             return [make_config(kept | {"material": name}) for name in names]
@@ -55,17 +68,29 @@ class Request:
         return shock.model if shock else "lattice"
 
     def config(
-        self, base: Config, *, suggested: Settings, sizes: Settings, swept: Settings
+        self,
+        base: Config,
+        *,
+        sizes: Settings,
+        swept: Settings,
+        step: float | None = None,
+        frames: int | None = None,
     ) -> Config:
-        unstated = {key: value for key, value in suggested.items() if key not in self.stated}
-        layers = [*_as_overrides({**unstated, **sizes}), *self.overrides, *_as_overrides(swept)]
+        """`step` (ps) is for a base that gives none. `frames` are spread over any duration."""
+        if step is not None and "time.step" not in self.stated:
+            sizes = {**sizes, "time.step": step}
+        layers = [*_as_overrides(sizes), *self.overrides, *_as_overrides(swept)]
         try:
-            return with_overrides(base, layers)
+            config = with_overrides(base, layers)
         except InputError as error:
             message = str(error)
             for item in {*layers} - {*self.overrides}:  # the user never typed these
                 message = message.replace(f"--set {item!r}", "the study's own setting")
             raise InputError(message) from None
+        if frames is None or "output.profile_every" in self.overridden():
+            return config
+        steps = round(max(config.time.duration / frames, SHORTEST_INTERVAL) / config.time.step)
+        return with_overrides(config, [f"output.profile_every={steps * config.time.step:.12g}"])
 
 
 def stated_keys(section: BaseModel, prefix: str = "") -> Iterator[str]:
@@ -77,7 +102,7 @@ def stated_keys(section: BaseModel, prefix: str = "") -> Iterator[str]:
             yield prefix + name
 
 
-def override_keys(override: str) -> list[str]:
+def _override_keys(override: str) -> list[str]:
     """The dotted keys that one `--set` changes; its value may be a mapping."""
     key, _, text = (part.strip() for part in override.partition("="))
     value = parse_document(text, f"--set {key}", key).content if text else None

@@ -37,7 +37,7 @@ def cases(kind: str, request: Request) -> list[Case]:
             "time.duration": _DURATIONS[request.preset],
             "output.checkpoint_every": 0,
         }
-        make = partial(request.config, base, suggested={}, sizes=sizes)
+        make = partial(request.config, base, sizes=sizes)
         one = make(swept={})
         if one.window.method == "coarsen-refine" and one.shock is not None:
             make = partial(make, sizes=sizes | {"domain.right_columns": "auto"})
@@ -96,7 +96,7 @@ def _draw(kind: str, points: Sequence[Row]) -> Any:
         speed.set_yscale("log", base=2)
         speed.yaxis.set_major_formatter("{x:g}")
     else:
-        speed.set_ylim(bottom=0)
+        speed.set_ylim(0, 1.08 * speed.get_ylim()[1])
     speed.legend()
 
     below = [0.0] * len(points)

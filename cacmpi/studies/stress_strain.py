@@ -29,7 +29,6 @@ _SERIES = ("material", "direction", "model")
 
 def cases(request: Request) -> list[Case]:
     duration, found = _DURATIONS[request.preset], []
-    suggested = {"time.step": STEPS[request.preset]}
     for base in request.bases():
         sites = base.mesh.element_sites
         sizes = lattice_sizes(base, max(54, 2 * sites), max(54, 4 * sites), 20) | {
@@ -40,10 +39,9 @@ def cases(request: Request) -> list[Case]:
             "thermostat.damping": 1,  # weak, so that it does not slow defects
             "window.method": "none",
             "time.duration": duration,
-            "output.profile_every": duration / 50,
         }
         for direction in request.sweeps["directions"]:
-            make = partial(request.config, base, suggested=suggested, sizes=sizes)
+            make = partial(request.config, base, sizes=sizes, step=STEPS[request.preset], frames=50)
             for model in ("atoms", "cac"):
                 for strain in request.sweeps["strains"]:
                     swept = {"direction": direction, "domain.strain": strain}

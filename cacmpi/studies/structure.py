@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+import cacmpi
 from cacmpi.errors import RunError
 from cacmpi.studies.hugoniot import STEPS
 from cacmpi.studies.model import (
@@ -23,12 +24,12 @@ from cacmpi.studies.model import (
 )
 from cacmpi.studies.request import Request, lattice_sizes
 
-# fine columns, coarse columns behind, rows, ps, ps between frames
+# fine columns, coarse columns behind, rows, ps, frames
 _SIZES = {
-    ("quick", "plane"): (504, 54, 36, 150, 0.5),
-    ("quick", "chain"): (6003, 108, 1, 150, 0.5),
-    ("paper", "plane"): (2500, 250, 36, 5000, 2),
-    ("paper", "chain"): (150000, 250, 1, 5000, 10),
+    ("quick", "plane"): (504, 54, 36, 150, 300),
+    ("quick", "chain"): (6003, 108, 1, 150, 300),
+    ("paper", "plane"): (2500, 250, 36, 5000, 2500),
+    ("paper", "chain"): (150000, 250, 1, 5000, 500),
 }
 BLOCKS = 12
 _SERIES = ("material", "direction", "applied_strain")
@@ -39,18 +40,18 @@ def cases(request: Request) -> list[Case]:
     for base in request.bases():
         for direction in request.sweeps["directions"]:
             shape = "chain" if direction == "chain" else "plane"
-            fine, coarse, rows, duration, interval = _SIZES[request.preset, shape]
+            fine, coarse, rows, duration, frames = _SIZES[request.preset, shape]
             sizes = lattice_sizes(base, fine, coarse, rows) | {
                 "domain.right_columns": "auto",
                 "window.method": "coarsen-refine",
                 "time.duration": duration,
-                "output.profile_every": interval,
                 "shock.model": request.shock_model(),
             }
             for strain in request.sweeps["strains"]:
                 config = request.config(
                     base,
-                    suggested={"time.step": STEPS[request.preset]},
+                    step=STEPS[request.preset],
+                    frames=frames,
                     sizes=sizes,
                     swept={"direction": direction, "shock.strain": strain},
                 )
@@ -61,21 +62,18 @@ def cases(request: Request) -> list[Case]:
 def measure(place: Path) -> Row:
     from cacmpi.analysis import front_history
 
-    history = asdict(front_history(place, BLOCKS))
+    whole, history = cacmpi.analyze(place, plots=False), asdict(front_history(place, BLOCKS))
     if not np.isfinite(history["width"]).any():
         raise RunError("no front width: the front is too wide for the window, or too weak")
+    names = ("width", "width_error", "roughness", "roughness_error")
     blocks = [
-        {"time": float(time)}
-        | {
-            f"front_{name}{end}": float(history[name + end][index])
-            for name in ("width", "roughness")
-            for end in ("", "_error")
-        }
+        {"time": float(time)} | {f"front_{name}": float(history[name][index]) for name in names}
         for index, time in enumerate(history["time"])
     ]
-    gaps = int(np.isnan(history["width"]).sum())
-    warning = f"{gaps} of {len(blocks)} blocks of time have no width; raise domain.fine_columns"
-    return {"blocks": blocks, "warnings": [warning] if gaps else []}
+    warnings = [text for text in whole["warnings"] if "only one lane" not in text]
+    if gaps := int(np.isnan(history["width"]).sum()):
+        warnings.append(f"{gaps} of {len(blocks)} blocks of time have no width")
+    return whole | {"blocks": blocks, "warnings": warnings}
 
 
 def report(done: Sequence[Measured]) -> Report:
@@ -83,16 +81,16 @@ def report(done: Sequence[Measured]) -> Report:
 
     history = [case.labels | block for case, values in done for block in values["blocks"]]
     fits = [
-        dict(zip(_SERIES, key, strict=True)) | growth(rows)
-        for key, rows in grouped(history, *_SERIES).items()
+        item.row(["front_width", "front_roughness"]) | growth(item.values["blocks"])
+        for item in done
     ]
-    lines = ["Front width w ∝ tᵖ and roughness, without the first block of time"]
+    lines = ["Front width w ∝ tᵖ, and roughness"]
     for fit in fits:
         parts = [
             f"{name} {with_error(fit[key], fit[key + '_error'])}{unit}"
             for name, key, unit in [
                 ("p", "width_exponent", ""),
-                ("last width", "late_width", " Å"),
+                ("mean width", "front_width", " Å"),
                 ("roughness", "front_roughness", " Å"),
             ]
             if fit[key] is not None
@@ -101,33 +99,34 @@ def report(done: Sequence[Measured]) -> Report:
             f"  {fit['material']} {fit['direction']} at {fit['applied_strain']:.1%}: "
             + (", ".join(parts) or "too few blocks of time")
         )
-    return Report(
-        {"history": history, "fits": fits}, lines, {"front": partial(_draw, history, fits)}
-    )
+    figures = {"front": partial(_draw, history, fits)}
+    return Report({"history": history, "fits": fits}, lines, dict(figures))
 
 
 def growth(blocks: Sequence[Row]) -> Row:
-    """Exponents of width and roughness, the last width and the mean roughness, with errors."""
-    from cacmpi.analysis.statistics import power_law_exponent
+    """The exponent of the width and the slope of the roughness, where three blocks have one.
 
-    names = ("width_exponent", "roughness_exponent", "late_width", "front_roughness")
-    found: Row = {name + end: None for name in names for end in ("", "_error")}
-    for name in ("width", "roughness"):
-        keys = ("time", f"front_{name}", f"front_{name}_error")
-        # The first block holds the forming of the front from a sharp step.
-        table = np.array([column(blocks[1:], key) for key in keys], float)
-        time, value, error = table[:, np.isfinite(table).all(axis=0)]
-        if len(time) >= 3 and (value > 0).all() and (error > 0).all():
-            # Blocks scatter by more than their own errors, and a small block's error is small
-            # because it is small; so they weigh alike, and the scatter gives the error.
-            exponent = power_law_exponent(time, value)
-            found[f"{name}_exponent"], found[f"{name}_exponent_error"] = exponent
-        if name == "width" and len(time):
-            found["late_width"], found["late_width_error"] = float(value[-1]), float(error[-1])
-        if name == "roughness" and len(time) >= 3:
-            found["front_roughness"] = float(value.mean())
-            found["front_roughness_error"] = float(value.std(ddof=1) / len(value) ** 0.5)
-    return found
+    The first block holds the forming of the front from a sharp step, and is left out. The others
+    weigh alike, and their scatter gives the error: a block's own error follows its value.
+    """
+    from cacmpi.analysis.statistics import fit_line, power_law_exponent
+
+    found: dict[str, tuple[float, float] | tuple[None, None]] = {}
+    for name, key in ("width_exponent", "front_width"), ("roughness_rate", "front_roughness"):
+        table = np.array([column(blocks[1:], "time"), column(blocks[1:], key)], float)
+        time, value = table[:, np.isfinite(table[1])]
+        if len(time) < 3:
+            found[name] = None, None
+        elif name == "width_exponent":
+            found[name] = power_law_exponent(time, value)
+        else:
+            line = fit_line(time, value)
+            found[name] = line.slope, line.slope_error
+    return {
+        name + end: number
+        for name, pair in found.items()
+        for end, number in zip(("", "_error"), pair, strict=True)
+    }
 
 
 def _draw(history: Sequence[Row], fits: Sequence[Row]) -> Any:
@@ -158,7 +157,8 @@ def _draw(history: Sequence[Row], fits: Sequence[Row]) -> Any:
         widths.set_yscale("log")
         widths.yaxis.set_major_formatter("{x:g}")
         widths.yaxis.set_minor_formatter("")
-        widths.set_ylim(10 ** np.floor(np.log10(widths.dataLim.minposy)), None)
+        drawn = [row["front_width"] for row in history if row["front_width"] > 0]
+        widths.set_ylim(10 ** np.floor(np.log10(min(drawn))), 10 ** np.ceil(np.log10(max(drawn))))
         widths.legend(title="w ∝ tᵖ", title_fontsize=8)
         roughnesses.set(xlim=(0, None), ylim=(0, 1.3 * roughnesses.get_ylim()[1]))
     return figure
