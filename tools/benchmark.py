@@ -1,0 +1,46 @@
+"""Speed, scaling and memory against their targets. Run it on an idle machine with two free cores.
+
+    python tools/benchmark.py [NAME ...] [--rounds N]
+
+The cases of a comparison take turns, so that a change in the machine's speed touches all alike. A
+ratio is the median over the rounds, with the lowest and highest. `lammps` and `cutoff` need
+LAMMPS: pip install '.[lammps]'.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+
+os.environ.setdefault("OMP_NUM_THREADS", "1")  # before NumPy starts threads of its own
+
+from bench import footprint, many_ranks, speed  # noqa: E402
+from bench.harness import Bench, mpiexec  # noqa: E402
+
+ON_TWO_RANKS = speed.COMPARISONS | {"model": many_ranks.efficiency_model}
+ON_THEIR_OWN = footprint.MEASUREMENTS | {"ranks": many_ranks.traffic}
+
+
+def main() -> None:
+    known = [*ON_TWO_RANKS, *ON_THEIR_OWN]
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help=f"of {', '.join(known)}; default all"
+    )
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--worker", action="store_true", help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    for name in set(arguments.names) - set(known):
+        parser.error(f"there is no benchmark {name!r}; choose from {', '.join(known)}")
+    for name in arguments.names or known:
+        if arguments.worker:
+            ON_TWO_RANKS[name](Bench(arguments.rounds))
+        elif name in ON_TWO_RANKS:
+            options = ["--worker", "--rounds", str(arguments.rounds)]
+            subprocess.run([*mpiexec(2), sys.executable, __file__, name, *options], check=True)
+        else:
+            ON_THEIR_OWN[name]()
+
+
+if __name__ == "__main__":
+    main()
