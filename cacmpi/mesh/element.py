@@ -17,7 +17,7 @@ class Element:
     lattice: Lattice
     size: int  # sites along an edge
 
-    @property
+    @cached_property
     def planar(self) -> bool:
         return self.lattice.dimensions == 2
 
@@ -55,6 +55,11 @@ class Element:
     @cached_property
     def all_sites(self) -> tuple[Ints, Ints]:
         return np.divmod(np.arange(self.sites), len(self.axes[1]))
+
+    @cached_property
+    def heights(self) -> Ints:
+        """Its sites in each of the 2n columns from its first."""
+        return np.bincount(np.add(*self.all_sites), minlength=2 * self.size)
 
     @cached_property
     def surface(self) -> tuple[Ints, Ints]:

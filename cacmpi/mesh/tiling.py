@@ -31,6 +31,24 @@ class Place(NamedTuple):
     j: Ints
 
 
+class Tally:
+    """A running count over columns, whose counts repeat with one period from each start on."""
+
+    def __init__(self, starts: Ints, counts: Ints) -> None:
+        self._starts, self._period = starts, counts.shape[1]
+        self._within, self._whole = counts.cumsum(axis=1) - counts, counts.sum(axis=1)
+        zones = np.arange(len(starts) - 1)
+        periods, rest = np.divmod(np.diff(starts), self._period)
+        self._within[1:] += np.cumsum(periods * self._whole[:-1] + self._within[zones, rest])[
+            :, None
+        ]
+
+    def before(self, c: Columns) -> Columns:
+        zone = self._starts[1:].searchsorted(c, side="right")
+        periods, rest = divmod(c - self._starts[zone], self._period)
+        return periods * self._whole[zone] + self._within[zone, rest]
+
+
 @dataclass(frozen=True)
 class Mesh:
     element: Element
@@ -85,27 +103,21 @@ class Mesh:
         return (strip + 1) * self.element.size - 1
 
     def elements_before(self, c: Columns) -> Columns:
-        return self._elements_in_strips_below(c // self.element.size)
+        return self._tallies[1].before(c)
 
     def atoms_before(self, c: Columns) -> Columns:
         """Counted from the start of the left pad."""
-        n = self.element.size
-        strip = c // n
-        covered = self._elements_in_strips_below(strip - 1) * self.element.sites
-        for cut in (strip - 1, strip) if self.regions else ():
-            elements = self._has_strip(cut) * self._lanes_below(cut, self.lanes.stop)
-            covered = covered + elements * self._sites_before[c - cut * n]
-        return (c + self.pad) * self.rows - covered
+        return self._tallies[0].before(c)
 
     def points_before(self, c: Columns) -> Columns:
-        return self.atoms_before(c) + self.element.nodes * self.elements_before(c)
+        return self._tallies[2].before(c)
 
     def atom_index(self, c: Ints, k: Ints) -> Ints:
         """The canonical index of sites that are atoms."""
         n, k = self.element.size, k % (2 * self.rows)
         index = self.points_before(c) + k // 2
         for strip in (c // n - 1, c // n) if self.regions and self.element.planar else ():
-            height = np.diff(self._sites_before)[c - strip * n] * self._has_strip(strip)
+            height = self.element.heights[c - strip * n] * self._has_strip(strip)
             index -= height * self._lanes_below(strip, np.minimum(-(-k // n), self.lanes.stop))
             if self.wrap:  # half of lane 0 lies at the top of the column
                 index += height // 2 * (strip % 2 == 0)
@@ -130,10 +142,19 @@ class Mesh:
         return int(self.points_before(self.columns + self.pad))
 
     @cached_property
-    def _sites_before(self) -> Ints:
-        """An element's sites in its first 0, 1, … 2n columns."""
-        heights = np.bincount(sum(self.element.all_sites), minlength=2 * self.element.size)
-        return np.concatenate([[0], np.cumsum(heights)])
+    def _tallies(self) -> tuple[Tally, Tally, Tally]:
+        """Of atoms, elements and points. Between the regions' ends, columns repeat every 2n."""
+        n = self.element.size
+        ends = [end + step for r in self.regions for end in (r.start, r.stop) for step in (0, 1)]
+        starts = np.unique([-self.pad, *(n * end for end in ends)])
+        c = starts[:, None] + np.arange(2 * n)
+        atoms = np.full(c.shape, self.rows)
+        for strip in (c // n - 1, c // n):
+            count = self._has_strip(strip) * self._lanes_below(strip, self.lanes.stop)
+            atoms -= count * self.element.heights[c - strip * n]
+        elements = count * (c == self.anchor(strip))
+        points = atoms + self.element.nodes * elements
+        return Tally(starts, atoms), Tally(starts, elements), Tally(starts, points)
 
     def _has_strip(self, strip: Columns) -> Columns:
         found = strip != strip
@@ -147,12 +168,3 @@ class Mesh:
             return lane + 0 * strip
         odd = strip % 2
         return np.maximum((lane - odd + 1) // 2 - (self.lanes.start - odd + 1) // 2, 0)
-
-    def _elements_in_strips_below(self, strip: Columns) -> Columns:
-        in_even, in_odd = (self._lanes_below(odd, self.lanes.stop) for odd in (0, 1))
-        total = 0 * strip
-        for region in self.regions:
-            stop = np.minimum(np.maximum(strip, region.start), region.stop)
-            odd = stop // 2 - region.start // 2
-            total = total + odd * in_odd + (stop - region.start - odd) * in_even
-        return total
