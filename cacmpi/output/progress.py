@@ -43,7 +43,10 @@ class Progress:
             from tqdm import tqdm
 
             layout = "{percentage:3.0f}%|{bar}| {n:.1f}/{total:g} ps [{elapsed}, {remaining} left]"
-            self._bar = tqdm(total=duration, initial=time, bar_format=layout, ncols=80, smoothing=0)
+            # A given size, since tqdm draws nothing on a terminal that reports no rows.
+            self._bar = tqdm(
+                total=duration, initial=time, bar_format=layout, ncols=80, nrows=24, smoothing=0
+            )
 
     def update(self, time: float) -> None:
         if self._bar is not None:
