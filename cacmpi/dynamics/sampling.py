@@ -45,9 +45,14 @@ class Sample(NamedTuple):
         atom = (self.sites > 0) & ~self.points.is_node
         return atom & (self.bonds[:, COORDINATION] != neighbours)
 
-    def slipped(self, r0: float) -> Flags:
-        """Atoms with a neighbour that is not one of their first."""
-        return (self.sites > 0) & ~self.points.is_node & (self.bonds[:, SLIP] > 1.5 * r0**2)
+    def slipped(self, neighbours: int, r0: float) -> Flags:
+        """Atoms that have traded a first neighbour for another.
+
+        A vibration can lose one or gain one for a moment; only slip does both.
+        """
+        atom = (self.sites > 0) & ~self.points.is_node
+        gained = self.bonds[:, SLIP] > 1.5 * r0**2
+        return atom & gained & (self.bonds[:, COORDINATION] <= neighbours)
 
 
 class Sampler:

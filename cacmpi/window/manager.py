@@ -83,16 +83,14 @@ class Window:
         self.moves += 1
 
     def _count_lost_defects(self, mesh: Mesh, step: int) -> None:
-        """Atoms at a defect, or on a slip trace, that this move makes into elements or drops."""
+        """Atoms on the trace of a dislocation that this move makes into elements or drops."""
         domain, lost = self.domain, 0
         sampler, (first, stop) = Sampler(domain.slab, step), domain.owned
         kept = mesh.window_first + self._method.shift, max(domain.mesh.window_stop, first)
         for low, high in (first, min(kept[0], stop)), (kept[1], stop):
             for piece in sampler.pieces(low, high) if low < high else ():
                 sample = sampler.sample(*piece)
-                faulty = sample.defective(2 * len(mesh.lattice.bonds)) | sample.slipped(
-                    mesh.lattice.r0
-                )
+                faulty = sample.slipped(2 * len(mesh.lattice.bonds), mesh.lattice.r0)
                 c, k = sample.points.c[faulty] - self._method.shift, sample.points.k[faulty]
                 lost += int(np.sum((c < 0) | mesh.locate(c, k).in_element))
         lost = int(domain.world.sum(np.array([lost]))[0])
