@@ -4,12 +4,12 @@ import csv
 import json
 
 import ase.io
+import launch
 import numpy as np
 import pytest
 from static_cases import ELEMENTS, VOID, case, needs_petsc
 
 import cacmpi
-import launch
 from cacmpi.config import dump_config
 from cacmpi.errors import InputError, RunError
 from cacmpi.io.snapshots import list_snapshots, read_snapshot
@@ -86,7 +86,8 @@ def test_all_ranks_find_what_one_does(world, shared_path, tmp_path, keys):
 
 def test_an_unstable_lattice_does_not_stay_on_its_saddle(tmp_path):
     """At 110 the first phonon goes soft at 18.2%; the perfect lattice still feels no force."""
-    keys = "direction=110 bonds=cutoff cutoff=1.2 domain.fine_columns=60 domain.rows=8 domain.strain=0.19"
+    keys = "direction=110 bonds=cutoff cutoff=1.2 domain.strain=0.19"
+    keys += " domain.fine_columns=60 domain.rows=8"
     step = relax(tmp_path, keys).steps[0]
     assert step.stress < 0.9 * cold_stress(build_crystal(case(keys)), 0.19)[0]
 
