@@ -6,6 +6,7 @@ from cacmpi.kernels.elements import (
     COUNT,
     FIRST_SAMPLE,
     GATHER,
+    SCATTER,
     STOP_SAMPLE,
     VECTOR,
     WEIGHT,
@@ -46,7 +47,7 @@ def probe_pairs(law: Law, ux: Floats, uy: Floats, pairs: Pairs, near: float, out
 
 @kernel
 def probe_elements(law: Law, state: Floats, elements: Elements, out: Floats) -> None:
-    """An element's bonds, and those to its later neighbours, are booked to one of its nodes."""
+    """The virial of a bond between two elements is shared between them; the rest goes to one."""
     for number in range(len(elements.runs)):
         run = elements.runs[number]
         for element in range(run[COUNT]):
@@ -62,6 +63,11 @@ def probe_elements(law: Law, state: Floats, elements: Elements, out: Floats) -> 
                 if r_squared > law.cutoff:
                     continue
                 energy, g = exact_bond(law.exact, r_squared)
-                out[base, VIRIAL] -= row[WEIGHT] * g * dx * dx
+                shares = 0.0
+                for node in range(4):
+                    shares += abs(row[SCATTER + node])
+                virial = -row[WEIGHT] * g * dx * dx / shares
+                for node in range(4):
+                    out[run[node] + element, VIRIAL] += abs(row[SCATTER + node]) * virial
                 out[base, ENERGY] += row[WEIGHT] * (energy - law.shift)
                 out[base, LONGEST] = max(out[base, LONGEST], r_squared)

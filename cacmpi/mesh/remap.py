@@ -4,9 +4,9 @@ Both windows use it. Column c of the new mesh takes the material of column c + s
 atom takes the old field at its site. An element takes the mass-weighted least-squares fit to the
 old field over its sites, which conserves mass and momentum. Material that enters is undisturbed.
 
-A shift is the exception for displacements. Fitting each element on its own opens small gaps between
-elements, and their stiff bonds gain energy on every shift until the mesh blows up. So shifted nodes
-take the old displacement at their sites, which keeps neighbours together.
+A shift remaps every element again and again, and there the fit gains energy until the mesh blows
+up: it opens gaps between elements, and overshoots at the nodes. So a shifted node takes the old
+displacement at its site, and the old momentum weighted by its shape function.
 """
 
 from collections.abc import Iterable, Iterator
@@ -20,6 +20,7 @@ from cacmpi.mesh.points import atoms_in, elements_in, sites_of
 from cacmpi.mesh.tiling import Columns, Mesh
 
 Entries = tuple[Array, Array, Array]  # new point, old point, weight; broadcast together
+END_STRIPS = 3  # times n columns: the depth of the nodes that a conveyor's driven end holds
 
 
 class Sparse(NamedTuple):
@@ -71,6 +72,14 @@ class Remap:
         self.rows = np.concatenate(rows) - self._new_base  # the points that the matrices give
         self.velocity = self._compress(atoms + fitted)
         self.displacement = self._compress(atoms + sampled) if shift else self.velocity
+        self.end_nodes = self._end_nodes(first, stop) if shift else []  # left, right
+
+    def _end_nodes(self, first: int, stop: int) -> list[Ints]:
+        new, depth = self._new, END_STRIPS * self._new.element.size
+        left = first, min(stop, depth, new.window_first)
+        right = max(first, new.columns - depth, new.window_stop), stop
+        starts = [new.node_index(*elements_in(new, *end)) - self._new_base for end in (left, right)]
+        return [np.add.outer(start, np.arange(new.element.nodes)).ravel() for start in starts]
 
     def _unchanged(self) -> list[tuple[int, int]]:
         old, new, n = self._old, self._new, self._new.element.size
@@ -137,9 +146,10 @@ def _pieces(shape: Floats, step: int) -> list[tuple[Ints, Floats, Floats]]:
     For each piece: its sites, their weights in the fit, and the old nodes' weights in the fit.
     """
     sites = np.arange(len(shape))
-    fit = np.linalg.solve(np.einsum("sa,sb->ab", shape, shape), shape.T)
     if step == 0:
+        fit = np.linalg.solve(np.einsum("sa,sb->ab", shape, shape), shape.T)
         return [(sites, fit, np.eye(shape.shape[1]))]
+    fit = (shape / shape.sum(axis=0)).T  # with the mass lumped, it cannot add kinetic energy
     moved = np.roll(shape, -step, axis=0)
     parts = sites[:-step], sites[-step:]
     return [

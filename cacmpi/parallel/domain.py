@@ -80,7 +80,7 @@ class Domain:
             write_points(state, slots[target], old[source])
         for row, matrix in (UX, remap.displacement), (VX, remap.velocity):
             write_combinations(state, slots[remap.rows], *matrix, old, row)
-        self._reset_ends()
+        self._reset_ends(remap)
 
     def _build(self, mesh: Mesh, cuts: Ints) -> None:
         self.mesh, self.cuts = mesh, cuts
@@ -105,7 +105,7 @@ class Domain:
         layout = self.slab.layout
         read_points(self.slab.state, layout.slots[first - layout.base : stop - layout.base], out)
 
-    def _reset_ends(self) -> None:
+    def _reset_ends(self, remap: Remap) -> None:
         """The pads stay where the remap put them, and go on as their boundary condition says."""
         state = self.slab.state
         if image_sources(self.model, self.mesh):
@@ -115,6 +115,10 @@ class Domain:
         else:
             for pad, slots in self._owned_pads.items():
                 state[VX][slots], state[VY][slots] = self.model.sides[pad].velocity, 0.0
+            # Atoms are born cold at the ends. Unheld, the elements would relax into them.
+            for side, nodes in zip(self.model.sides, remap.end_nodes, strict=False):
+                slots = self.owned_slots[nodes]
+                state[VX][slots], state[VY][slots] = side.velocity, 0.0
         self.refresh()
 
     def _pad_means(self) -> Floats:
