@@ -63,6 +63,12 @@ def fitted_law(
     return law
 
 
+def integrated_law(crystal: Crystal, law: Law) -> Law:
+    """The same law with the polynomial of Π in place of that of g = 2·dΠ/dt."""
+    at_centre = float(crystal.potential.energy(math.sqrt(law.centre)))
+    return law._replace(coefficients=np.polyint(law.coefficients / 2, k=at_centre))
+
+
 def _constants(potential: Potential) -> Floats:
     if isinstance(potential, TwoExponentials):
         terms = potential.a1, potential.k1, potential.a2, potential.k2, potential.r0

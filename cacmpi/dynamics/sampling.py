@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cacmpi.arrays import Flags, Floats
+from cacmpi.arrays import Flags, Floats, Ints
 from cacmpi.dynamics.element_runs import build_elements
+from cacmpi.dynamics.force_law import integrated_law
 from cacmpi.dynamics.layout import Slot
 from cacmpi.dynamics.slab import Slab
 from cacmpi.kernels.dense import fill_ghosts
 from cacmpi.kernels.langevin import thermostat
-from cacmpi.kernels.pairs import Pairs
 from cacmpi.kernels.probe import (
     COORDINATION,
     ENERGY,
@@ -21,9 +21,11 @@ from cacmpi.kernels.probe import (
     SLIP,
     SPAN,
     VIRIAL,
+    probe_block,
     probe_elements,
     probe_pairs,
 )
+from cacmpi.kernels.simd import LANES
 from cacmpi.kernels.state import FX, FY, UX, UY, VX, VY
 from cacmpi.mesh.cells import chunks
 from cacmpi.mesh.points import Points, points_in
@@ -61,6 +63,7 @@ class Sampler:
     def __init__(self, slab: Slab, step: int) -> None:
         self._slab, self._step = slab, step
         model, system, state = slab.model, slab.system, slab.state
+        self._energy_law = integrated_law(model.crystal, model.law)
         slab.advance(step, 0)
         fill_ghosts(state, system.block.start, system.block.stop, system.block.stride)
 
@@ -96,8 +99,7 @@ class Sampler:
             (points.c >= 0) & (points.c < mesh.columns) & ~model.in_void(mesh, points.c, points.k)
         )
         if first in layout.inner:
-            bonds, lowest = self._probe_block(first, stop)
-            bonds = bonds.take(slots - lowest, axis=0)
+            bonds = self._probe_block(first, stop, slots)
             force = bonds[:, FORCE_X], bonds[:, FORCE_Y]
         else:
             bonds = self._loose.take(slots, axis=0)
@@ -117,17 +119,11 @@ class Sampler:
         displacement = np.stack([state[UX].take(slots), state[UY].take(slots)])
         return Sample(first, stop, points, sites * moves, displacement, velocity, bonds, damped)
 
-    def _probe_block(self, first: int, stop: int) -> tuple[Floats, int]:
-        """The probe of the block's slots around these columns, and the lowest of those slots."""
+    def _probe_block(self, first: int, stop: int, slots: Ints) -> Floats:
         slab, layout = self._slab, self._slab.layout
-        reach = slab.mesh.lattice.reach
-        lowest, highest = layout.column_slot(first - reach), layout.column_slot(stop)
-        out = np.zeros((highest - lowest + layout.offsets[-1], PROBE_COLUMNS))
-        pairs = Pairs(np.empty((highest - lowest, 2), Slot), np.empty((highest - lowest, 2)))
-        pairs.ends[:, 0] = np.arange(highest - lowest)
-        ux, uy = slab.state[UX, lowest:], slab.state[UY, lowest:]
-        for offset, vector in zip(layout.offsets, slab.mesh.lattice.bond_vectors, strict=True):
-            pairs.ends[:, 1] = pairs.ends[:, 0] + Slot(offset)
-            pairs.vectors[:, 0], pairs.vectors[:, 1] = vector
-            probe_pairs(slab.model.law, ux, uy, pairs, slab.model.near, out)
-        return out, lowest
+        lowest, highest = layout.column_slot(first) + 1, layout.column_slot(stop)
+        out = np.empty((LONGEST + 1, -((lowest - highest) // LANES) * LANES))
+        probe_block(slab.model.law, self._energy_law, slab.state, slab.system.block, lowest, out)
+        bonds = np.zeros((PROBE_COLUMNS, len(slots)))
+        out.take(slots - lowest, axis=1, out=bonds[: len(out)], mode="clip")
+        return bonds.T

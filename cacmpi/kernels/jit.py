@@ -10,6 +10,7 @@ from typing import Any
 import llvmlite.binding
 import numba
 import numba.extending
+import numpy
 
 
 def cache_folder() -> Path | None:
@@ -20,7 +21,7 @@ def cache_folder() -> Path | None:
     nodes of a mixed cluster never race for one index.
     """
     digest = hashlib.sha256(llvmlite.binding.get_host_cpu_features().flatten().encode())
-    digest.update(numba.__version__.encode())
+    digest.update(f"{numba.__version__} {numpy.__version__}".encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")

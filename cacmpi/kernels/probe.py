@@ -1,7 +1,10 @@
-"""What a profile needs from the bonds, by the exact potential. Each end of a bond gets half."""
+"""What a profile needs from the bonds. Each end of a bond gets half of its virial and energy."""
+
+from typing import Any
 
 from cacmpi.arrays import Floats
-from cacmpi.kernels.bond import Law, exact_bond
+from cacmpi.kernels.bond import Law, all_fitted, exact_bond, stretch, tensions
+from cacmpi.kernels.dense import Block
 from cacmpi.kernels.elements import (
     COUNT,
     FIRST_SAMPLE,
@@ -12,8 +15,9 @@ from cacmpi.kernels.elements import (
     WEIGHT,
     Elements,
 )
-from cacmpi.kernels.jit import kernel
+from cacmpi.kernels.jit import kernel, rarely_called, routine
 from cacmpi.kernels.pairs import Pairs
+from cacmpi.kernels.simd import LANES, fma, lane, load, splat, store, where_above, with_lane
 from cacmpi.kernels.state import UX, UY
 
 # Columns of the result. VIRIAL is the xx component, in eV, compression positive. The last three are
@@ -43,6 +47,45 @@ def probe_pairs(law: Law, ux: Floats, uy: Floats, pairs: Pairs, near: float, out
             if r_squared < near:
                 out[end, COORDINATION] += 1
                 out[end, SLIP] = max(out[end, SLIP], x * x + y * y)
+
+
+@routine
+def _exact_lanes(law: Law, t: Any, energy: Any, g: Any) -> Any:
+    rarely_called()
+    for number in range(LANES):
+        if abs(lane(t, number)) > law.half_width:
+            exact = exact_bond(law.exact, lane(t, number) + law.centre)
+            energy, g = with_lane(energy, exact[0], number), with_lane(g, exact[1], number)
+    return energy, g
+
+
+@kernel
+def probe_block(
+    law: Law, energy_law: Law, state: Floats, block: Block, first: int, out: Floats
+) -> None:
+    """The block's slots from `first` on. `out` has rows up to LONGEST, of whole vectors."""
+    ux, uy = state[UX], state[UY]
+    for index in range(0, out.shape[1], LANES):
+        slot = first + index
+        fx = fy = virial = energy = splat(0.0)
+        longest = splat(-law.centre)
+        for bond in range(6):
+            family, sign = bond // 2, 1 - 2 * (bond % 2)
+            other, (x, y) = slot + sign * block.offsets[family], block.vectors[family]
+            dx = load(ux, other) - load(ux, slot) + splat(sign * x)
+            dy = load(uy, other) - load(uy, slot) + splat(sign * y)
+            t = stretch(law, dx, dy)
+            potential, g = tensions(energy_law, t, t, t)[0], tensions(law, t, t, t)[0]
+            if not all_fitted(law, t, t, t):
+                potential, g = _exact_lanes(law, t, potential, g)
+            fx, fy, virial = fma(g, dx, fx), fma(g, dy, fy), fma(g * dx, dx, virial)
+            energy, longest = energy + potential, where_above(t, longest, t, longest)
+        store(out[FORCE_X], index, fx)
+        store(out[FORCE_Y], index, fy)
+        store(out[VIRIAL], index, splat(-0.5) * virial)
+        store(out[ENERGY], index, splat(0.5) * energy)
+        store(out[COORDINATION], index, splat(6.0))
+        store(out[LONGEST], index, longest + splat(law.centre))
 
 
 @kernel

@@ -24,7 +24,8 @@ def atoms_in(mesh: Mesh, first: int, stop: int) -> tuple[Ints, Ints]:
         for start in range(low, high, batch):
             end = min(start + batch, high)
             c = np.repeat(np.arange(start, end), mesh.rows)
-            k = (np.tile(2 * np.arange(mesh.rows), end - start) + (c & 1)) * mesh.element.planar
+            odd = np.arange(start, end) % mesh.lattice.dimensions
+            k = np.add.outer(odd, 2 * np.arange(mesh.rows)).ravel()
             sites = np.stack([c, k])
             if mesh.regions and (start < mesh.window_first or end > mesh.window_stop):
                 sites = sites[:, ~mesh.locate(c, k).in_element]
