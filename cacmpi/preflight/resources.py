@@ -32,14 +32,17 @@ def memory_needed(plan: Plan, ranks: int) -> float:
 
 
 def disk_needed(plan: Plan, step: int = -1) -> float:
-    """Bytes that the steps after `step` add. A third checkpoint exists while one is replaced."""
+    """Bytes that the steps after `step` add.
+
+    A third checkpoint exists while one is replaced, and resuming copies run.h5.
+    """
     mesh, every = plan.mesh, plan.every
     columns, lanes = front_shape(mesh)
     frame = 8 * len(PROFILES) * bin_count(mesh) + 4 * columns * lanes
     snapshots = plan.steps // every.snapshot - step // every.snapshot if every.snapshot else 0
     checkpoints = min(3, plan.steps // every.checkpoint + 1) if every.checkpoint and step < 0 else 1
     points = SNAPSHOT_POINT * snapshots + CHECKPOINT_POINT * checkpoints
-    return float(frame) * plan.frames_after(step) + float(points) * mesh.points
+    return float(frame) * plan.frames_after(-1) + float(points) * mesh.points
 
 
 def check_memory(plan: Plan, ranks: int, ranks_here: int) -> None:
