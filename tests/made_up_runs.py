@@ -68,6 +68,8 @@ class Shock:
     roughness: float = 0.0  # columns
     wander: float = 0.3  # columns per √ps
     ringing: float = 0.0  # of the jump
+    wake: float = 0.0  # Å over which a shortfall of 10% behind the front fades
+    sound: float = 0.0  # of the jump: a long wave, new in each frame, that runs with the front
     noise: float = 0.2  # km/s for one atom
     columns: int = 400
     rows: int = 36
@@ -108,6 +110,10 @@ class Shock:
         width = self.width * (max(time, 1) / 10) ** self.widening
         rise = ndtr(2.5631 * depth / width)
         rise += self.ringing * rise * np.sin(depth * 2 * np.pi / 5) * np.exp(-np.abs(depth) / 15)
+        if self.wake:
+            rise *= 1 - 0.1 * np.exp(-np.abs(depth) * SPACING / self.wake)
+        if self.sound:
+            rise += self.sound * np.sin(depth / 100 + self.rng.uniform(0, 2 * np.pi))
         kicks = self.rng.normal(0, self.noise * np.sqrt(self.lanes / self.rows), rise.shape)
         lanes = AHEAD["velocity_x"] + self.velocity * rise + kicks
         profiles = {"velocity_x": lanes.mean(axis=1)}

@@ -1,5 +1,6 @@
 """The results of a shock run: speed, jumps, structure, and how well the jump conditions hold."""
 
+from contextlib import suppress
 from math import hypot
 
 import numpy as np
@@ -10,12 +11,14 @@ from cacmpi.analysis.roughness import measure_roughness
 from cacmpi.analysis.runfile import NotMeasurable, RunFile
 from cacmpi.analysis.statistics import Estimate, drift_rate
 from cacmpi.analysis.width import measure_width
-from cacmpi.analysis.zones import LARGEST_FRONT_SHARE, State, measure_state
+from cacmpi.analysis.zones import LARGEST_FRONT_SHARE, State, Zone, measure_state
 from cacmpi.physics.units import KM_PER_S
 
 # A departure earns a warning when it exceeds both this and several standard errors.
 JUMP_TOLERANCE = 0.02
 SPEED_TOLERANCE = 0.01
+WAKE_TOLERANCE = 0.005  # between the halves of a zone; its mean falls short by more
+SHALLOWEST_ZONE = 100  # r0 from the front to the middle of the zone behind
 
 
 def measure_shock(run: RunFile, front: Front, result: Result) -> None:
@@ -39,7 +42,8 @@ def measure_shock(run: RunFile, front: Front, result: Result) -> None:
         )
     behind, ahead = measure_state(run, front.behind), measure_state(run, front.ahead)
     _record_states(behind, ahead, result)
-    _check_jump_conditions(speed, float(run.file.attrs["density"]), result)
+    _check_jump_conditions(behind, ahead, speed, float(run.file.attrs["density"]), result)
+    _check_wake(run, front, result)
 
     try:
         width = measure_width(run, frames, front.positions, front.step, front.width)
@@ -76,30 +80,46 @@ def _paper_stress(state: State) -> Estimate:
     return Estimate(stretch * stress.value, error)
 
 
-def _check_jump_conditions(speed: Estimate, density: float, result: Result) -> None:
+def _check_jump_conditions(
+    behind: State, ahead: State, speed: Estimate, density: float, result: Result
+) -> None:
     """v = ε·U and σ = ρ0·U·v; g/cm³ times (km/s)² is GPa."""
-    velocity, strain, stress = (
-        Estimate(result[key], result[f"{key}_error"])
-        for key in ("particle_velocity", "strain", "stress_jump")
-    )
-    flux = Estimate(density * speed.value, density * speed.error)
-    for name, departure in (
-        ("mass", _departure(velocity, strain, speed)),
-        ("momentum", _departure(stress, flux, velocity)),
+    for name, left, right, factor in (
+        ("mass", "velocity_x", "strain_xx", speed.value),
+        ("momentum", "stress_xx", "velocity_x", density * speed.value),
     ):
-        record(result, **{f"{name}_jump_departure": departure})
-        if abs(departure.value) > max(JUMP_TOLERANCE, 3 * departure.error):
+        weights = {left: 1.0, right: -factor}
+        excess = behind.combined(**weights).minus(ahead.combined(**weights))
+        jump = behind.means[left].value - ahead.means[left].value
+        share = excess.value / jump
+        error = hypot(excess.error / jump, (1 - share) * speed.error / speed.value)
+        record(result, **{f"{name}_jump_departure": Estimate(share, error)})
+        if abs(share) > max(JUMP_TOLERANCE, 3 * error):
             result["warnings"].append(
-                f"the {name} jump condition is off by {departure.value:+.1%}: the states measured "
+                f"the {name} jump condition is off by {share:+.1%}: the states measured "
                 "are not those of one steady shock"
             )
 
 
-def _departure(left: Estimate, first: Estimate, second: Estimate) -> Estimate:
-    """(left − first·second) / left."""
-    ratio = first.value * second.value / left.value
-    error = hypot(first.error * second.value, first.value * second.error, ratio * left.error)
-    return Estimate(1 - ratio, error / abs(left.value))
+def _check_wake(run: RunFile, front: Front, result: Result) -> None:
+    """The jump conditions hold inside the wake too, so they cannot show a zone that lies in it."""
+    zone, r0 = front.behind, run.config["material"]["r0"]
+    middle = (zone.low + zone.high) / 2
+    depth = float(np.median(front.path[zone.frames] - middle))
+    reason = f"is only {depth:.0f} Å from the front" if depth < SHALLOWEST_ZONE * r0 else None
+    with suppress(NotMeasurable):
+        far, near = (
+            measure_state(run, Zone(zone.frames, *bounds), ("strain_xx",)).means["strain_xx"]
+            for bounds in ((zone.low, middle), (middle, zone.high))
+        )
+        rise = far.minus(near)
+        if rise.value > max(WAKE_TOLERANCE * result["strain"], 3 * rise.error):
+            reason = f"has {rise.value / result['strain']:.1%} more strain in its far half"
+    if reason:
+        result["warnings"].append(
+            f"the zone behind {reason}: it lies in the front's wake, where velocity, strain and "
+            "stress fall short of the final state; raise domain.fine_columns, or run for longer"
+        )
 
 
 def _check_steadiness(run: RunFile, front: Front, warnings: list[str]) -> None:

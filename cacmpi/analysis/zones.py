@@ -1,6 +1,7 @@
 """The mean state behind and ahead of the front, from zones clear of the front and the bands."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,10 @@ MARGIN_SHARE = 0.1  # at either end
 OSCILLATION_SHARE = 0.2  # just behind the front, where its oscillation has not yet become heat
 LARGEST_FRONT_SHARE = 0.75
 SEGMENTS = 48
+# In the front's wake its oscillation bears part of the stress, so velocity and strain fall short
+# of the final state: in Cu and Al by about 5% at 30 r0, 1.5% at 100 r0 and under 1% at this.
+WAKE = 160  # r0
+LARGEST_WAKE_SHARE = 0.6
 
 
 @dataclass(frozen=True)
@@ -27,8 +32,30 @@ class Zone:
 @dataclass(frozen=True)
 class State:
     zone: Zone
-    means: dict[str, Estimate]  # by profile name
-    velocity_variance: float  # of one column about the zone's mean, (km/s)²
+    sums: dict[str, list[Floats]]  # by profile name, as `_sum_blocks` gives them
+
+    @cached_property
+    def means(self) -> dict[str, Estimate]:
+        return {name: self.combined(**{name: 1.0}) for name in self.sums}
+
+    @property
+    def velocity_variance(self) -> float:
+        """Of one column about the zone's mean, (km/s)²."""
+        count, total, squares = self.sums["velocity_x"][0].sum(axis=1)
+        return max(squares / count - (total / count) ** 2, 0)
+
+    def combined(self, **weights: float) -> Estimate:
+        """The mean of a weighted sum of profiles, in which their common fluctuations cancel.
+
+        A short run sees the same atoms in every frame, and sound keeps pace with the front, so
+        blocks of time miss part of the scatter. The error is the largest of three: from blocks of
+        time, from blocks of material, and from blocks that travel with the zone.
+        """
+        estimates = []
+        for tables in zip(*(self.sums[name] for name in weights), strict=True):
+            total = np.array([*weights.values()]) @ np.array(tables)[:, 1]
+            estimates.append(_mean_of(total, tables[0][0]))
+        return Estimate(estimates[0].value, max(error for _, error in estimates))
 
 
 def place_zones(
@@ -40,29 +67,20 @@ def place_zones(
         return np.clip(clearance, share * stretch, LARGEST_FRONT_SHARE * stretch)
 
     low, high = run.low[frames], run.high[frames]
+    stretch = front - np.maximum(low, oldest)
+    wake = np.minimum(WAKE * run.config["material"]["r0"], LARGEST_WAKE_SHARE * stretch)
     behind = Zone(
         frames,
         np.maximum(low + MARGIN_SHARE * (front - low), oldest),
-        front - gap(front - np.maximum(low, oldest), OSCILLATION_SHARE),
+        front - np.maximum(gap(stretch, OSCILLATION_SHARE), wake),
     )
     stretch = high - front
     return behind, Zone(frames, front + gap(stretch, MARGIN_SHARE), high - MARGIN_SHARE * stretch)
 
 
 def measure_state(run: RunFile, zone: Zone, names: tuple[str, ...] = FIELDS) -> State:
-    """Means over all columns and frames of a zone.
-
-    A short run sees the same atoms in every frame, and sound keeps pace with the front, so blocks
-    of time miss part of the scatter. The error is the largest of three: from blocks of time, from
-    blocks of material, and from blocks that travel with the zone.
-    """
-    sums = {name: _sum_blocks(run, zone, name) for name in names}
-    means = {}
-    for name, groupings in sums.items():
-        estimates = [_mean_of(total, count) for count, total, _ in groupings]
-        means[name] = Estimate(estimates[0].value, max(error for _, error in estimates))
-    count, total, squares = sums["velocity_x"][0].sum(axis=1)
-    return State(zone, means, max(squares / count - (total / count) ** 2, 0))
+    """Over all columns and frames of a zone."""
+    return State(zone, {name: _sum_blocks(run, zone, name) for name in names})
 
 
 def _sum_blocks(run: RunFile, zone: Zone, name: str) -> list[Floats]:

@@ -14,9 +14,11 @@ from cacmpi.studies.request import Request, lattice_sizes
 
 # fine columns, coarse columns on each side, rows, ps, frames
 _SIZES = {
-    ("quick", "plane"): (504, 54, 18, 60, 120),
+    ("quick", "112"): (720, 54, 18, 60, 120),  # long enough to measure clear of the wake
+    ("quick", "110"): (1242, 54, 9, 60, 120),  # the same in Å
     ("quick", "chain"): (6003, 108, 1, 150, 100),
-    ("paper", "plane"): (2500, 250, 36, 2000, 1000),
+    ("paper", "112"): (2500, 250, 36, 2000, 1000),
+    ("paper", "110"): (2500, 250, 36, 2000, 1000),
     ("paper", "chain"): (60000, 250, 1, 2000, 400),  # its front widens for as long as it runs
 }
 STEPS = {"quick": 0.002, "paper": 0.001}  # ps
@@ -32,8 +34,7 @@ def cases(request: Request) -> list[Case]:
     found = []
     for base in request.bases():
         for direction in request.sweeps["directions"]:
-            shape = "chain" if direction == "chain" else "plane"
-            fine, coarse, rows, duration, frames = _SIZES[request.preset, shape]
+            fine, coarse, rows, duration, frames = _SIZES[request.preset, direction]
             sizes = lattice_sizes(base, fine, coarse, rows)
             if base.window.method == "coarsen-refine":
                 sizes["domain.right_columns"] = "auto"

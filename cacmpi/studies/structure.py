@@ -26,8 +26,8 @@ from cacmpi.studies.request import Request, lattice_sizes
 
 # fine columns, coarse columns behind, rows, ps, frames
 _SIZES = {
-    ("quick", "plane"): (504, 54, 36, 150, 300),
-    ("quick", "chain"): (6003, 108, 1, 150, 300),
+    ("quick", "plane"): (504, 54, 36, 300, 600),
+    ("quick", "chain"): (12006, 108, 1, 300, 240),
     ("paper", "plane"): (2500, 250, 36, 5000, 2500),
     ("paper", "chain"): (150000, 250, 1, 5000, 500),
 }

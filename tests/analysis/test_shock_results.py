@@ -102,6 +102,27 @@ def test_known_roughness(tmp_path, roughness, width):
     assert_agrees(result, "front_roughness", roughness * SPACING, 0.2)
 
 
+@pytest.mark.parametrize(
+    "columns, wake, warning",
+    [(700, 120, None), (700, 400, "more strain in its far half"), (200, 120, "from the front")],
+)
+def test_the_wake_is_left_out_or_warned_of(tmp_path, columns, wake, warning):
+    result = measure(tmp_path, columns=columns, wake=wake, noise=0.01, wander=0.1, duration=60)
+    if warning is None:
+        assert result["particle_velocity"] == pytest.approx(0.25, rel=0.002)
+        assert result["warnings"] == []
+    else:
+        assert result["particle_velocity"] < 0.99 * 0.25
+        assert any(warning in text for text in result["warnings"])
+
+
+def test_sound_that_runs_with_the_front_cancels_in_the_jump_conditions(tmp_path):
+    result = measure(tmp_path, sound=0.1, noise=0.01, wander=0.05)
+    assert result["particle_velocity_error"] > 0.005 * 0.25
+    for key in ("mass_jump_departure", "momentum_jump_departure"):
+        assert abs(result[key]) < 4 * result[f"{key}_error"] < 0.004
+
+
 def test_noiseless_front(tmp_path):
     result = measure(tmp_path, noise=0, wander=0, duration=30)
     assert result["shock_speed"] == pytest.approx(4.8, rel=1e-4)
