@@ -23,6 +23,7 @@ _OPEN_MPI_SETTINGS = {
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
     "OMPI_MCA_hwloc_base_binding_policy": "none",  # or jobs side by side all take core 0
     "OMPI_MCA_odls_base_sigkill_timeout": "0",  # or a job that exits non-zero lingers for 2 s
+    "OMPI_MCA_mpi_yield_when_idle": "1",  # or a waiting rank spins on the core that its peer needs
     "OMPI_MCA_pml": "ob1",  # one machine: skip the search for network hardware
     "OMPI_MCA_btl": "self,vader",
 }
