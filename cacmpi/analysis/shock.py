@@ -114,7 +114,9 @@ def _check_wake(run: RunFile, front: Front, result: Result) -> None:
         )
         rise = far.minus(near)
         if rise.value > max(WAKE_TOLERANCE * result["strain"], 3 * rise.error):
-            reason = f"has {rise.value / result['strain']:.1%} more strain in its far half"
+            reason = (
+                reason or f"has {rise.value / result['strain']:.1%} more strain in its far half"
+            )
     if reason:
         result["warnings"].append(
             f"the zone behind {reason}: it lies in the front's wake, where velocity, strain and "
