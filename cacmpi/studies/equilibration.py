@@ -10,7 +10,7 @@ from cacmpi.errors import RunError
 from cacmpi.studies.model import Case, Measured, Report, Row, Study, column, grouped, seeded_case
 from cacmpi.studies.request import Request
 
-_SIZES = {"quick": (18, 100, 200), "paper": (40, 1000, 1000)}  # rows, ps, frames
+_SIZES = {"quick": (18, 300, 200), "paper": (40, 1000, 1000)}  # rows, ps, frames
 
 
 def cases(request: Request) -> list[Case]:
