@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 
 import pytest
-from analysis.made_up_runs import Shock
 from launch import cacmpi, run_ranks
+from made_up_runs import Shock
 
 SHOCK = Shock(duration=60)
 
