@@ -1,0 +1,159 @@
+"""Small runs from config to result."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+from small_crystals import UNDAMPED, frame_of, merged, plan_of, series, sizes, warm_domain
+
+import cacmpi
+from cacmpi.io.snapshots import list_snapshots, read_snapshot
+from cacmpi.mesh.points import points_in
+from cacmpi.parallel.slabs import cut_slabs, work_before
+from cacmpi.parallel.world import World
+from cacmpi.physics.units import KM_PER_S
+from cacmpi.window.methods import window_method
+
+METHODS = ("conveyor", "coarsen-refine")
+SMALL = {
+    "shock": {"strain": 0.06},
+    "domain": sizes(45, 108, 270, 9),
+    "thermostat": {"band_columns": 10},
+    "time": {"step": 0.002, "duration": 6},
+    "output": {"profile_every": 0.2, "checkpoint_every": 0},
+}
+
+
+def run(folder, *changes):
+    config = cacmpi.make_config(merged(SMALL, *changes))
+    cacmpi.run(config, folder, world=World.serial(), quiet=True)
+    return folder
+
+
+def test_a_piston_shock_matches_lammps(tmp_path):
+    with open(Path(__file__).parents[1] / "data" / "lammps_piston.csv") as file:
+        case = next(csv.DictReader(file))
+    settings = {
+        "material": case["material"],
+        "direction": case["direction"],
+        "shock": {"strain": None, "particle_velocity": float(case["up"])},
+        "domain": sizes(90, 702, 90, 18),
+        "thermostat": {"band_columns": 20},
+        "time": {"duration": 80},
+        "output": {"profile_every": 0.5},
+    }
+    result = cacmpi.analyze(run(tmp_path, settings), plots=False)
+    assert result["shock_speed"] == pytest.approx(float(case["us"]), rel=0.01)
+    assert result["strain"] == pytest.approx(float(case["strain"]), rel=0.02)
+    assert result["stress_jump"] == pytest.approx(float(case["stress_jump"]), rel=0.02)
+    assert result["temperature_behind"] == pytest.approx(float(case["T_behind"]), rel=0.03)
+    assert result["temperature_ahead"] == pytest.approx(float(case["T_ahead"]), rel=0.03)
+    assert result["largest_front_offset"] < 20
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_elements_keep_the_far_fields_state(tmp_path, method):
+    settings = {
+        "material": "Al",
+        "direction": "110",
+        "shock": {"strain": 0.08},
+        "domain": sizes(144, 144, 144 if method == "conveyor" else "auto", 18),
+        "thermostat": {"band_columns": 20},
+        "window": {"method": method},
+        "time": {"duration": 16},
+    }
+    profiles, shock = series(run(tmp_path, settings)), plan_of(SMALL, settings).shock
+    for bins, share in (slice(3, 13), 1), (slice(-5, -2), 0):
+        for name, jump in ("velocity_x", shock.particle_velocity), ("strain_xx", shock.strain):
+            assert profiles[name][40:, bins].mean() == pytest.approx(share * jump, abs=0.02 * jump)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("trigger", ["tracked", "scheduled"])
+def test_output_intervals_never_change_the_trajectory(tmp_path, method, trigger):
+    ends = []
+    for profile, snapshot, checkpoint in (0, 6, 0), (0.074, 0.6, 0.71):
+        every = {"profile": profile, "snapshot": snapshot, "checkpoint": checkpoint}
+        output = {f"{name}_every": time for name, time in every.items()}
+        settings = {"window": {"method": method, "trigger": trigger}, "output": output}
+        ends.append(read_snapshot(list_snapshots(run(tmp_path / str(profile), settings))[-1]))
+    assert ends[0].step == ends[1].step == 3000
+    assert ends[0].site[ends[0].kind == 0, 0].min() > 150  # the window did move
+    assert np.array_equal(ends[0].position, ends[1].position)
+    assert np.array_equal(ends[0].velocity, ends[1].velocity)
+
+
+@pytest.mark.parametrize(("method", "stride"), [("conveyor", 2), ("coarsen-refine", 9)])
+def test_the_schedule_moves_at_the_models_speed(tmp_path, method, stride):
+    settings = {"window": {"method": method, "trigger": "scheduled"}}
+    frames, plan = series(run(tmp_path, settings)), plan_of(SMALL, settings)
+    travel = plan.shock.shock_speed * KM_PER_S * frames["time"] / plan.mesh.lattice.column_spacing
+    assert np.array_equal(frames["moves"], travel // stride)
+
+
+@pytest.mark.parametrize(
+    ("settings", "reason"),
+    [
+        ({"window": {"method": "none"}}, "the window does not move"),
+        (
+            {"window": {"trigger": "scheduled"}, "shock": {"model": "hugoniot"}},
+            "faster than the schedule",
+        ),
+    ],
+)
+def test_a_front_that_nears_a_band_stops_the_run(tmp_path, settings, reason):
+    with pytest.raises(cacmpi.RunError, match=f"leading thermostat band.*{reason}"):
+        run(tmp_path, settings, {"time": {"duration": 100}})
+    frames = series(tmp_path)
+    band = frames["reference_x"][-1, int(frames["undamped_stop"][-1])]
+    assert 0 < band - frames["tracked_front_x"][-1] < 50
+
+
+@pytest.mark.parametrize("ranks", [2, 3, 4])
+def test_the_work_stays_balanced_as_the_window_travels(ranks):
+    settings = {"domain": {"right_columns": "auto"}, "window": {"method": "coarsen-refine"}}
+    plan = plan_of({"shock": {"strain": 0.05}}, settings)
+    for moves in range(0, 4800, 400):
+        mesh = window_method("coarsen-refine", plan.mesh).mesh_after(plan.mesh, moves)
+        work = np.diff(work_before(plan.model, mesh, cut_slabs(plan.model, mesh, ranks)))
+        assert work.max() < 1.15 * work.mean()
+
+
+def not_a_number(points, atom):
+    points[atom, 2] = np.nan
+
+
+def torn_out(points, atom):
+    points[atom:, 0] += 2.5
+
+
+def overheated(points, atom):
+    points[:, 2:] *= 4
+
+
+@pytest.mark.parametrize(
+    ("damage", "report"),
+    [
+        (not_a_number, r"near column 60 .*in the window.*NaN"),
+        (torn_out, r"near column (59|60) .*a fixed bond has broken"),
+        (overheated, "temperature has run away"),
+    ],
+)
+def test_the_guard_names_the_step_the_place_and_the_fault(damage, report):
+    domain = warm_domain(plan_of({"domain": sizes(27, 72, 27, 18)}, UNDAMPED))
+    frame_of(domain)
+    points, c = domain.read(), points_in(domain.mesh, *domain.owned).c
+    damage(points, int(np.argmax(c == 60)))
+    domain.write(points)
+    with pytest.raises(cacmpi.RunError, match=f"step 120 .*{report}.*Likely cause"):
+        frame_of(domain, step=120)
+
+
+def test_a_run_that_blows_up_stops_and_keeps_its_sound_frames(tmp_path):
+    settings = {"temperature": 2500, "shock": None, "time": {"duration": 100}}
+    with pytest.raises(cacmpi.RunError, match="blew up by step"):
+        run(tmp_path, settings)
+    frames = series(tmp_path)
+    assert len(frames["time"]) > 0
+    assert np.isfinite(frames["temperature"]).all()
