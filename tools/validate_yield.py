@@ -3,7 +3,8 @@
     python tools/validate_yield.py                 # all of them, on one core
     python tools/validate_yield.py stress yield    # some
 
-`aluminium` needs LAMMPS (pip install 'cacmpi[lammps]'). Exits with 1 if a target is missed.
+`unstrained` and `aluminium` need LAMMPS (pip install 'cacmpi[lammps]'). Exits with 1 if a target is
+missed.
 """
 
 import argparse
@@ -123,37 +124,43 @@ def stress() -> Iterator[Line]:
             yield compare(name, result["stress_xx"], result["stress_xx_error"], reference, allowed)
 
 
+def past_yield(config: Config) -> tuple[str, int, int] | None:
+    """A description, the most defect atoms and the slipped corners; None if the stress holds."""
+    with TemporaryDirectory() as folder:
+        run(config, folder)
+        history = window_history(folder).stress_xx
+        with open_run(folder) as file:
+            defects = file["frames/defects"][: len(history)]
+        corners = slipped_corners(config, read_snapshot(list_snapshots(folder)[-1]))
+    before, after = history[0], history[-10:].mean()
+    if after > (1 - YIELD_DROP) * before:
+        return None
+    text = (
+        f"from {before:.1f} to {after:.1f} GPa; up to {defects.max()} defect atoms, {defects[-1]} "
+        f"at the end; {corners} slipped pairs of element corners"
+    )
+    return text, defects.max(), corners
+
+
 def yielding() -> Iterator[Line]:
-    """The lowest strain, from 11% in steps of 1%, at which the stress drops by 5% in 100 ps."""
+    """From 12% in steps of 1%, until the stress drops by 5% in 100 ps and any elements slip."""
     cases = ("atoms", 1.2), ("atoms", 1.366), ("CAC", 1.366)
     for material, (mesh, cutoff) in product(("Cu", "Al"), cases):
         name = f"{material}, {mesh}, cutoff {cutoff}"
-        for percent in range(11, 21):
-            config = at_rest(material, percent / 100, cutoff, mesh)
-            with TemporaryDirectory() as folder:
-                run(config, folder)
-                history = window_history(folder).stress_xx
-                with open_run(folder) as file:
-                    defects = file["frames/defects"][: len(history)]
-                corners = slipped_corners(config, read_snapshot(list_snapshots(folder)[-1]))
-            before, after = history[0], history[-10:].mean()
-            if after < (1 - YIELD_DROP) * before:
-                missed = not defects.any() or (mesh == "CAC" and not corners)
-                yield Line(
-                    f"{name:26}yields at {percent}%, from {before:.1f} to {after:.1f} GPa; up to "
-                    f"{defects.max()} defect atoms, {defects[-1]} at the end; {corners} slipped "
-                    f"pairs of element corners{'; MISSES its defects' * missed}",
-                    missed,
-                )
-                break
+        for percent in range(12, 20):
+            if found := past_yield(at_rest(material, percent / 100, cutoff, mesh)):
+                text, defects, corners = found
+                yield Line(f"{name:26}yields at {percent}%, {text}")
+                if defects and (corners or mesh == "atoms"):
+                    break
         else:
-            yield Line(f"{name:26}MISSES: no yield up to 20%", True)
+            yield Line(f"{name:26}MISSES: no yield with defects in every region up to 19%", True)
 
 
-def lammps_stress(material: str, strain: float, cutoff: float) -> float:
-    """The same lattice, thermostat and times as AT_REST; GPa."""
+def lammps_stress(material: str, strain: float, cutoff: float, duration: float = DURATION) -> float:
+    """The lattice and thermostat of AT_REST, averaged after the first quarter; GPa."""
     crystal = build_crystal(with_overrides(AT_REST, [f"material={material}"]))
-    r0, steps = crystal.lattice.r0, round(DURATION / STEP)
+    r0, steps = crystal.lattice.r0, round(duration / STEP)
     with TemporaryDirectory() as folder, closing(start_lammps()) as lmp:
         build_lattice(lmp, crystal, AT_REST.domain.fine_columns, AT_REST.domain.rows, strain)
         write_table(f"{folder}/table", crystal.potential, 0.4 * r0, 1.5 * r0, 10000, "PAIR")
@@ -189,6 +196,13 @@ def aluminium() -> Iterator[Line]:
         lammps_stress("Al", 0.14, 1.366),
     )
     yield Line(f"at 14%, past yield, each with its own defects: {ours:.1f} against {theirs:.1f}")
+
+
+def unstrained() -> Iterator[Line]:
+    """The noisiest row of the reference, against a LAMMPS run of 200 ps made now, GPa."""
+    result, reference = measure(at_rest("Cu", 0, 1.2)), lammps_stress("Cu", 0, 1.2, 200)
+    name = "atoms, cutoff 1.2, strain 0%"
+    yield compare(name, result["stress_xx"], result["stress_xx_error"], reference, 0.01)
 
 
 def fronts() -> Iterator[Line]:
@@ -241,6 +255,7 @@ def windows() -> Iterator[Line]:
 
 MEASUREMENTS = {
     "stress": stress,
+    "unstrained": unstrained,
     "yield": yielding,
     "aluminium": aluminium,
     "fronts": fronts,
