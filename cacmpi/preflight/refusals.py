@@ -13,6 +13,8 @@ from cacmpi.window.methods import clearance, window_method
 # ω·dt of the fastest phonon. Verlet is unstable at 2, and well before in a warm lattice.
 LONGEST_PHASE, ACCURATE_PHASE = 1.0, 0.3
 STRONGEST_DAMPING, ACCURATE_DAMPING = 1.0, 0.08  # ζ·dt; the bands run hot by a quarter of it
+# Å, divided by the strain: how far behind the front the velocity is still about 1% short.
+WAKE_LENGTH = 12.0
 
 
 def check_geometry(plan: Plan, ranks: int) -> None:
@@ -110,9 +112,17 @@ def _check_window(plan: Plan) -> list[str]:
     notices = []
     if plan.model.damping == 0 and method.stride:
         notices.append("With the thermostat off, the material that enters the window stays cold.")
+    first, stop = plan.model.undamped(mesh)
+    wake = WAKE_LENGTH / shock.strain / mesh.lattice.column_spacing
+    if method.stride and mesh.element.planar and mesh.centre - first < 1.5 * wake:
+        notices.append(
+            f"The front's wake, about {wake:.0f} columns long, fills much of the window behind it, "
+            "so strain and stress will measure a few percent low; the speed will not. "
+            f"{2 * round(3 * wake + first - mesh.window_first, -1):.0f} fine_columns are clear of "
+            "it."
+        )
     if method.stride and config.window.trigger == "tracked":
         return notices
-    first, stop = plan.model.undamped(mesh)
     room = (stop - mesh.centre - clearance(stop - first)) * mesh.lattice.column_spacing
     gain = abs(plan.front_speed - (shock.shock_speed if method.stride else 0)) * KM_PER_S
     if gain * config.time.duration > room:
