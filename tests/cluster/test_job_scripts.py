@@ -20,7 +20,6 @@ from small_runs import (
 from cacmpi import load_config
 
 pytestmark = [
-    pytest.mark.slurm,
     pytest.mark.skipif(
         not all(shutil.which(name, path="/usr/sbin") for name in ("slurmd", "slurmctld", "munged")),
         reason="needs slurm-wlm and munge",
