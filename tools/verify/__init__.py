@@ -1,0 +1,1 @@
+"""The measurements of tools/verify_method.py."""
