@@ -59,3 +59,8 @@ def test_elements_slip_past_each_other_and_the_snapshot_marks_the_atoms(tmp_path
     moved = snapshot.position[~is_atom] - start * [1 - 0.17, 1]
     a, b = np.nonzero(np.isclose(np.linalg.norm(start[:, None] - start, axis=2), r0))
     assert np.linalg.norm(moved[a] - moved[b], axis=1).max() > 0.7 * r0
+
+
+def test_a_melt_stops_at_the_slip_limit(tmp_path):
+    with pytest.raises(cacmpi.RunError, match="have become neighbours"):
+        run(tmp_path, AT_REST, "temperature=10000 domain.rows=4 time.duration=200")
