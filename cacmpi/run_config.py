@@ -9,9 +9,9 @@ from cacmpi.config import Config, dump_config, load_config, parse_config
 from cacmpi.errors import InputError
 from cacmpi.io.atomic import replacing
 from cacmpi.io.checkpoints import Checkpoint
-from cacmpi.io.folder import write_text
+from cacmpi.io.folder import CONFIG_FILE, RELAXED_FILE, write_text
 
-CONFIG_FILE, TABLE_FILE = "config.yaml", "cacmpi-potential.table"
+TABLE_FILE = "cacmpi-potential.table"
 _CHANGEABLE = ("time.duration", "output.")
 _PATHS = ("potential.file", "start_from")  # which differ once a folder has been moved
 
@@ -33,7 +33,7 @@ def resumed_config(folder: Path, overrides: Sequence[str], start: Checkpoint | N
         raise InputError(
             f"{folder} has no {CONFIG_FILE}. Restore it from the `config` attribute of run.h5."
         )
-    if (folder / "relaxed.h5").exists():
+    if (folder / RELAXED_FILE).exists():
         raise InputError(
             f"{folder} holds a relaxation. Start a run from it with `start_from` in a config."
         )

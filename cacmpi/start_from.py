@@ -9,10 +9,9 @@ from cacmpi.config import Config
 from cacmpi.errors import InputError
 from cacmpi.initial import cauchy_born
 from cacmpi.io.checkpoints import Checkpoint, read_state
+from cacmpi.io.folder import RELAXED_FILE
 from cacmpi.parallel.world import World
 from cacmpi.plan import Plan
-
-RELAXED_FILE = "relaxed.h5"
 
 
 def describe_crystal(plan: Plan, strain: float) -> dict[str, Any]:

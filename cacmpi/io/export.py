@@ -6,6 +6,7 @@ from cacmpi.errors import InputError
 from cacmpi.io.atomic import writing
 from cacmpi.io.export_csv import write_tables
 from cacmpi.io.export_snapshots import write_lammps_dump, write_vtk_series
+from cacmpi.io.folder import RELAXED_FILE
 from cacmpi.io.reading import open_run, written_frames
 from cacmpi.io.snapshots import list_snapshots
 
@@ -20,6 +21,11 @@ def export(folder: str | Path, format: str, output: str | Path | None = None) ->
     folder = Path(folder)
     output = folder / "export" if output is None else Path(output)
     if format == "csv":
+        if (folder / RELAXED_FILE).exists():
+            raise InputError(
+                f"{folder} holds a relaxation, which has no profiles. Its load steps are already "
+                "in relaxation.csv there."
+            )
         with open_run(folder) as file:
             if not written_frames(file):
                 raise InputError(f"{folder} has no profiles yet. Wait for the run's first frame.")

@@ -12,6 +12,7 @@ from cacmpi.parallel.world import World
 
 Location = str | Path
 
+CONFIG_FILE, RELAXED_FILE = "config.yaml", "relaxed.h5"
 _STEP_FILE = re.compile(r"step-(\d{10,})\.h5")
 _STEP_FOLDERS = ("checkpoints", "snapshots")
 
@@ -66,7 +67,7 @@ def _claim(folder: Path, world: World, expect: Callable[[Path], None]) -> Iterat
 
 
 def _run_files(folder: Path) -> list[str]:
-    files = [folder / name for name in ("run.h5", "relaxed.h5", "config.yaml")]
+    files = [folder / name for name in ("run.h5", RELAXED_FILE, CONFIG_FILE)]
     found = [path.name for path in files if path.exists() or path.is_symlink()]
     return found + [name for name in _STEP_FOLDERS if step_files(folder / name)]
 
@@ -82,7 +83,7 @@ def _expect_no_run(folder: Path) -> None:
             "folder with -o; if a run was stopped there as it began, `cacmpi resume` continues it."
         )
     if found:
-        resume = "" if "relaxed.h5" in found else ", or continue this run with `cacmpi resume`"
+        resume = "" if RELAXED_FILE in found else ", or continue this run with `cacmpi resume`"
         raise InputError(
             f"{folder} already holds a run ({', '.join(found)}). "
             f"Choose another folder with -o{resume}."

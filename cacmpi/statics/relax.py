@@ -9,7 +9,7 @@ from cacmpi.arrays import Floats
 from cacmpi.config import Config, dump_config
 from cacmpi.errors import RunError, everywhere
 from cacmpi.io.checkpoints import write_state
-from cacmpi.io.folder import claim_new
+from cacmpi.io.folder import RELAXED_FILE, claim_new
 from cacmpi.io.snapshots import write_snapshot
 from cacmpi.output.progress import Progress
 from cacmpi.output.snapshots import take_snapshot
@@ -18,7 +18,7 @@ from cacmpi.parallel.slabs import cut_slabs
 from cacmpi.parallel.world import World, get_world
 from cacmpi.plan import Plan
 from cacmpi.run_config import store_config
-from cacmpi.start_from import RELAXED_FILE, describe_crystal, relaxed_displacements
+from cacmpi.start_from import describe_crystal, relaxed_displacements
 from cacmpi.statics.energy import Landscape, static_model
 from cacmpi.statics.minimiser import load_petsc, minimise
 from cacmpi.statics.planning import load_strains, plan_relaxation

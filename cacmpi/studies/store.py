@@ -8,9 +8,8 @@ from pathlib import Path
 from cacmpi.config import load_config
 from cacmpi.errors import InputError
 from cacmpi.io.atomic import writing
-from cacmpi.io.folder import write_text
+from cacmpi.io.folder import CONFIG_FILE, write_text
 from cacmpi.plan import make_plan
-from cacmpi.run_config import CONFIG_FILE
 from cacmpi.studies.model import Case, Study
 from cacmpi.studies.request import Request, flatten
 

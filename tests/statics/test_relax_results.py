@@ -152,6 +152,8 @@ def test_the_command_writes_files_that_others_read(tmp_path):
     assert rows[-1]["energy"] == pytest.approx(LAMMPS_AFTER, abs=1e-6)
     assert cacmpi.load_config(folder / "config.yaml").relax.steps == 2
 
+    with pytest.raises(cacmpi.InputError, match="relaxation.csv"):
+        cacmpi.export(folder, "csv")
     atoms = ase.io.read(cacmpi.export(folder, "lammps")[0], format="lammps-dump-text")
     assert len(atoms) == LAMMPS_ATOMS
     assert atoms.cell[0, 0] == pytest.approx(0.96 * 40 * case().material.r0 * np.sqrt(3) / 2)
