@@ -119,7 +119,7 @@ def _check_wake(run: RunFile, front: Front, result: Result) -> None:
             )
     if reason:
         result["warnings"].append(
-            f"the zone behind {reason}: it lies in the front's wake, where velocity, strain and "
+            f"the zone behind {reason}: it may lie in the front's wake, where velocity, strain and "
             "stress fall short of the final state; raise domain.fine_columns, or run for longer"
         )
 

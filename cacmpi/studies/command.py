@@ -1,6 +1,7 @@
 """`cacmpi study NAME`: list, run or collect the cases of a study."""
 
 import argparse
+import re
 import sys
 import time
 from collections.abc import Sequence
@@ -123,17 +124,24 @@ def _prepare(
 
 
 def _check(study: Study, cases: Sequence[Case], ranks: int, folder: Path) -> list[str]:
-    notices: dict[str, None] = {}
+    """Refuse what cannot run. Of notices that differ only in their numbers, return the first."""
+    expected = ("to fit the tiling", *study.expected_notices)
+    alike: dict[str, list[str]] = {}
     for case in cases:
         try:
-            notices |= dict.fromkeys(cacmpi.check(case.config, ranks, folder).notices)
+            notices = cacmpi.check(case.config, ranks, folder).notices
         except InputError as error:
             raise InputError(
                 f"case {case.name}: {error}\nIn a study, --set changes a key of every case, and "
                 "--help shows how to choose the cases."
             ) from None
-    expected = ("to fit the tiling", *study.expected_notices)
-    return [notice for notice in notices if not any(words in notice for words in expected)]
+        for notice in notices:
+            if not any(words in notice for words in expected):
+                alike.setdefault(re.sub(r"[\d.]+", "", notice), []).append(f"{case.name}: {notice}")
+    return [
+        first + f" Likewise in {len(others)} more." * bool(others)
+        for first, *others in alike.values()
+    ]
 
 
 def _replaced(request: Request, cases: Sequence[Case]) -> list[str]:

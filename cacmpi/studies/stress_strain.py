@@ -24,6 +24,7 @@ from cacmpi.studies.request import Request, all_atoms, lattice_sizes
 
 _DURATIONS = {"quick": 20, "paper": 150}  # ps
 YIELD_DROP = 0.05  # of the stress that the perfect lattice would carry
+YIELD_STRAIN = 0.01  # and the stress of this strain, which thermal sound does not reach
 _SERIES = ("material", "direction", "model")
 
 
@@ -65,16 +66,20 @@ def measure(place: Path) -> Row:
 
 
 def report(done: Sequence[Measured]) -> Report:
+    configs = {(c.config.material.name, c.config.direction): c.config for c, _ in done}
+    crystals = {key: build_crystal(config) for key, config in configs.items()}
     points = [
         item.row(["stress_xx", "strain", "temperature"])
         | {key: item.values[key] for key in ("final_stress", "defects")}
-        | {"cold_stress": cold_stress(build_crystal(config), config.domain.strain)[0]}
         for item in done
-        for config in [item.case.config]
     ]
+    for row in points:
+        crystal = crystals[row["material"], row["direction"]]
+        row["cold_stress"] = cold_stress(crystal, row["applied_strain"])[0]
     yields, lines = [], ["Yield: the stress falls below that of the perfect lattice"]
     for key, rows in grouped(points, *_SERIES).items():
-        row = dict(zip(_SERIES, key, strict=True)) | find_yield(rows)
+        least_drop = cold_stress(crystals[key[:2]], YIELD_STRAIN)[0]
+        row = dict(zip(_SERIES, key, strict=True)) | find_yield(rows, least_drop)
         yields.append(row)
         elastic, plastic = row["last_elastic_strain"], row["first_yielded_strain"]
         if plastic is None:
@@ -88,15 +93,16 @@ def report(done: Sequence[Measured]) -> Report:
     return Report({"points": points, "yield": yields}, lines, dict(figures))
 
 
-def find_yield(rows: Sequence[Row]) -> Row:
-    """The strains on either side of yield. `rows` are in order of strain.
+def find_yield(rows: Sequence[Row], least_drop: float) -> Row:
+    """The strains on either side of yield. `rows` are in order of strain; stresses in GPa.
 
     The perfect lattice carries its cold stress plus a thermal pressure that changes slowly with
     strain, and is taken from the point before.
     """
     thermal, last, first = 0.0, None, None
     for row in rows:
-        if row["final_stress"] < (1 - YIELD_DROP) * (row["cold_stress"] + thermal):
+        perfect = row["cold_stress"] + thermal
+        if perfect - row["final_stress"] > max(YIELD_DROP * perfect, least_drop):
             first = row
             break
         thermal, last = row["stress_xx"] - row["cold_stress"], row

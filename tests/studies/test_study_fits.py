@@ -76,21 +76,19 @@ def test_growth_exponent_skips_the_forming_front_and_gaps(exponent):
     [
         ([12.4, 26.5, 33.6, 41.6], (0.14, None)),  # LAMMPS at 450 K, fixed bonds
         ([12.4, 26.5, 33.6, 33.8], (0.12, 0.14)),  # and with a cutoff: still rising, yet yielded
+        ([12.4, 25.1, 33.6, 41.6], (0.14, None)),  # 5.5% low, but by less than 1% strain's worth
         ([5.0, 6.0, 7.0, 8.0], (None, 0.05)),
     ],
 )
 def test_yield_is_bracketed(stresses, bounds):
     config, done = make_config({}), []
     for strain, stress in zip([0.05, 0.10, 0.12, 0.14], stresses, strict=True):
-        strained = config.model_copy(
-            update={"domain": config.domain.model_copy(update={"strain": strain})}
-        )
         labels = {"material": "Cu", "direction": "112", "model": "atoms", "applied_strain": strain}
         values = {
             k + e: 0.0 for k in ("stress_xx", "strain", "temperature") for e in ("", "_error")
         }
         values |= {"stress_xx": stress, "final_stress": stress, "defects": 0}
-        done.append(Measured(Case("", strained, labels), values))
+        done.append(Measured(Case("", config, labels), values))
     (row,) = stress_strain.report(done).tables["yield"]
     assert (row["last_elastic_strain"], row["first_yielded_strain"]) == bounds
 

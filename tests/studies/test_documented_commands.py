@@ -1,0 +1,81 @@
+"""The `cacmpi` commands of the README and the tutorial, in order, in one process, made small."""
+
+import re
+import shlex
+import signal
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+
+from cacmpi.cli import main
+
+ROOT = Path(__file__).resolve().parents[2]
+_HERE_DOCUMENT = re.compile(r"^cat > (\S+) <<'EOF'\n(.*?)^EOF\n", re.M | re.S)
+_SHOCK = ["domain.fine_columns=198", "domain.rows=9", "time.step=0.002", "time.duration=8"]
+_STUDIES = {
+    "hugoniot": (
+        ["--directions", "112", "--strains", "6%,8%"],
+        [*_SHOCK, "output.profile_every=0.4"],
+    ),
+    "structure": (["--directions", "112"], _SHOCK),
+    "equilibration": (["--temperatures", "300"], ["time.duration=1.5"]),
+    "stress-strain": (["--strains", "8%"], ["domain.rows=9", "time.duration=1.5"]),
+    "efficiency": (
+        ["--columns", "990", "--element-sites", "9", "--shares", "1"],
+        ["time.duration=0.01"],
+    ),
+    "scaling": ([], ["time.duration=0.01"]),
+}
+
+
+def commands(block):
+    """(arguments of cacmpi, file that takes its output) for each command in a shell block."""
+    for line in block.replace("\\\n", " ").splitlines():
+        lexer = shlex.shlex(line, posix=True, punctuation_chars=True)
+        lexer.whitespace_split = True
+        for command in "\0".join(lexer).replace("\0;\0", "\0&&\0").split("\0&&\0"):
+            words = command.split("\0")
+            if words[0].endswith(("mpiexec", "srun", "python", "cacmpi")):
+                start = next((i for i, w in enumerate(words) if Path(w).name == "cacmpi"), None)
+                if start is not None:
+                    words = words[start + 1 :]
+                    yield (words[:-2], words[-1]) if ">" in words else (words, None)
+
+
+def small(words):
+    """Later options win, so the documented ones are all still parsed."""
+    options, settings = [], []
+    if words[0] == "run":
+        settings = [*_SHOCK, "output.profile_every=0.4", "output.snapshot_every=8"]
+    elif words[0] == "study" and words[1] in _STUDIES:
+        options, settings = _STUDIES[words[1]]
+        options = [*options, "--groups", "1"] if "--groups" in words else options
+    return [*words, *options, *(word for setting in settings for word in ("--set", setting))]
+
+
+def test_commands_are_found_however_they_are_started():
+    block = "pip install cacmpi && .venv/bin/cacmpi init > a.yaml  # note\n"
+    block += "mpiexec -n 2 python -m cacmpi \\\n  run a.yaml\npython -m pytest\n"
+    assert list(commands(block)) == [(["init"], "a.yaml"), (["run", "a.yaml"], None)]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_the_commands_of_a_page_work(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(signal, "signal", lambda number, handler: None)
+    text, verbs = (ROOT / page).read_text(encoding="utf-8"), set()
+    for block in re.findall(r"^```(?:sh|bash)\n(.*?)^```", text, re.M | re.S):
+        for name, content in _HERE_DOCUMENT.findall(block):
+            Path(name).write_text(content, encoding="utf-8")
+        for words, output in commands(_HERE_DOCUMENT.sub("", block)):
+            if words[0] == "relax" and find_spec("petsc4py") is None:
+                continue
+            status, said = main(small(words)), capsys.readouterr()
+            assert status == 0, f"{shlex.join(words)}\n{said.out}{said.err}"
+            if output:
+                Path(output).write_text(said.out, encoding="utf-8")
+            verbs.add(words[0])
+    assert {"run", "analyze"} <= verbs
+    for picture in re.findall(r"!\[[^]]*\]\(([^):]+)\)", text):
+        assert (ROOT / page).parent.joinpath(picture).is_file()
