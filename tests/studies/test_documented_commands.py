@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
+from matplotlib.figure import Figure
 
 from cacmpi.cli import main
 
@@ -54,6 +55,12 @@ def small(words):
     return [*words, *options, *(word for setting in settings for word in ("--set", setting))]
 
 
+def skip_print_quality(figure, target, *, save=Figure.savefig, **options):
+    """PNG and PDF files take most of the time, and other tests write them."""
+    if not isinstance(target, Path):  # a frame of an animation
+        save(figure, target, **options)
+
+
 def test_commands_are_found_however_they_are_started():
     block = "pip install cacmpi && .venv/bin/cacmpi init > a.yaml  # note\n"
     block += "mpiexec -n 2 python -m cacmpi \\\n  run a.yaml\npython -m pytest\n"
@@ -64,6 +71,7 @@ def test_commands_are_found_however_they_are_started():
 def test_the_commands_of_a_page_work(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(signal, "signal", lambda number, handler: None)
+    monkeypatch.setattr(Figure, "savefig", skip_print_quality)
     text, verbs = (ROOT / page).read_text(encoding="utf-8"), set()
     for block in re.findall(r"^```(?:sh|bash)\n(.*?)^```", text, re.M | re.S):
         for name, content in _HERE_DOCUMENT.findall(block):
