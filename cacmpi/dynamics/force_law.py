@@ -66,7 +66,8 @@ def fitted_law(
 def integrated_law(crystal: Crystal, law: Law) -> Law:
     """The same law with the polynomial of Π in place of that of g = 2·dΠ/dt."""
     at_centre = float(crystal.potential.energy(math.sqrt(law.centre)))
-    return law._replace(coefficients=np.polyint(law.coefficients / 2, k=at_centre))
+    coefficients = np.polyint(law.coefficients / 2, k=at_centre)
+    return law._replace(coefficients=np.asarray(coefficients, float))
 
 
 def _constants(potential: Potential) -> Floats:

@@ -81,7 +81,9 @@ class Layout:
         if self.inner:
             edges, factors = self._stretches(kicks, dt)
         offsets = tuple(np.resize(self.offsets, 3).tolist())  # the chain has one, and no block
-        vectors = tuple(map(tuple, np.resize(self.mesh.lattice.bond_vectors, (3, 2)).tolist()))
+        vectors = tuple(
+            (x, y) for x, y in np.resize(self.mesh.lattice.bond_vectors, (3, 2)).tolist()
+        )
         tile = max(TILE, _round_up(2 * self.stride))
         pulls = aligned_zeros(6, _round_up(int(offsets[-1]) + LAG) + tile)
         limits = self.column_slot(self.block.start), self.column_slot(self.block.stop)
