@@ -50,7 +50,7 @@ def long_run() -> Iterator[Figure]:
     with simulated(
         shock={"particle_velocity": velocity},
         temperature=temperature,
-        domain={"fine_columns": 603, "right_columns": "auto", "rows": 18},
+        domain={"fine_columns": 1206, "right_columns": "auto", "rows": 18},
         window={"method": "coarsen-refine"},
         time={"step": 0.002, "duration": 1000},
     ) as (folder, stop):
@@ -65,7 +65,7 @@ def long_run() -> Iterator[Figure]:
     bins = np.arange(x.shape[1])
     first, last = run["undamped_first"][:, None], run["undamped_stop"][:, None]
     coarse, undamped = run["columns"] > 1, (bins >= first) & (bins < last)
-    behind, ahead = x < front - 100, x > front + 100  # Å
+    behind, ahead = x < front - 400, x > front + 100  # Å; clear of the wake
 
     def block_means(name: str, zone: Any) -> Any:
         weights = (zone * run["columns"])[1:].reshape(10, -1)
@@ -76,6 +76,7 @@ def long_run() -> Iterator[Figure]:
             ("behind, v/v⁺ − 1", block_means("velocity_x", zone & behind) / velocity - 1),
             ("ahead, v/v⁺", block_means("velocity_x", zone & ahead) / velocity),
         ):
+            yield under(f"{place} {name}, whole run", departure.mean(), 0.01, ".2%")
             yield under(f"{place} {name}, worst", np.abs(departure).max(), 0.01, ".2%")
     departure = block_means("temperature", undamped & ahead) / temperature - 1
     yield under("window ahead, temperature off by, worst", np.abs(departure).max(), 0.03, ".2%")
@@ -118,8 +119,8 @@ def _piston(case: Case, method: str, n: int) -> dict[str, Any]:
 def _shock(
     material: str, direction: str, temperature: float, velocity: float, method: str, n: int
 ) -> dict[str, Any]:
-    """Along 110 the columns and bands are thin, and a weak shock's wake is long: use 2500."""
-    fine, rows, duration = (600, 36, 200) if direction == "112" else (2500, 18, 200)
+    """The window must be several times as long as the wake, which is longest for a weak shock."""
+    fine, rows, duration = (1200, 36, 160) if direction == "112" else (2500, 18, 200)
     if velocity < 0.2:
         fine, rows, duration = 2500, 9, 400
     right = 250 if method == "conveyor" else "auto"
