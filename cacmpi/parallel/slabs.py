@@ -13,10 +13,10 @@ from cacmpi.mesh.tiling import Mesh
 LEAST_CELLS = 4  # for each rank
 
 # The time of one step, in units of an atom of the dense block.
-LISTED_BOND = 1.2
-DAMPED_ATOM = 0.9
-ELEMENT_SAMPLE = 0.55
-EXCHANGE = 6000  # one halo exchange and the calls around it
+LISTED_BOND = 1.1
+DAMPED_ATOM = 0.75
+ELEMENT_SAMPLE = 0.48
+EXCHANGE = 12_000  # one halo exchange, with the calls and the waiting around it
 
 
 def usable_ranks(mesh: Mesh) -> int:

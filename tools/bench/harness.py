@@ -91,6 +91,7 @@ class Bench:
 
     def compare(self, *cases: tuple[int, Case]) -> list[Floats]:
         """Each (ranks, case)'s time in each round. Meaningful on rank 0."""
+        WholeRun(settings(100, 18, 300, shock={"strain": 0.05}))(self.both)  # loads the kernels
         times = np.ones((len(cases), self.rounds))
         for turn in range(self.rounds):
             for number, (ranks, case) in enumerate(cases):

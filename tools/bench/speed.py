@@ -5,7 +5,7 @@ import time
 import numba
 import numpy as np
 
-from bench.harness import Bench, WholeRun, bare_steps, settings
+from bench.harness import Bench, Case, WholeRun, bare_steps, settings
 from cacmpi.arrays import Floats
 from cacmpi.kernels.simd import LANES, fma, load, splat, store
 from cacmpi.parallel.world import World
@@ -79,13 +79,20 @@ def saving(bench: Bench) -> None:
         bench.note(mixed.profile)
 
 
+def _side_by_side(bench: Bench, case: Case) -> Case:
+    """Each core runs the one-rank case by itself; the slower sets the pace, as for slabs."""
+    return lambda both: float(both.max(np.array([case(bench.alone)]))[0])
+
+
 def two_ranks(bench: Bench) -> None:
     for method in WINDOWS:
-        config = settings(2500, 250, 4000, shock=SHOCK, window={"method": method})
+        config = settings(2500, 250, 2000, shock=SHOCK, window={"method": method})
         one, two = WholeRun(config), WholeRun(config)
-        first, second = bench.compare((1, one), (2, two))
+        first, second, busy = bench.compare((1, one), (2, two), (2, _side_by_side(bench, one)))
         bench.report(f"{method} on one rank", 1e6 * first, " µs a step")
         bench.report(f"{method}, 2 ranks against 1", first / second, "×", "≥ 1.8")
+        bench.report("    the fastest round of each", first.min() / second.min(), "×")
+        bench.report("    the machine's limit, with no exchange", 2 * first / busy, "×")
         bench.note(two.profile)
 
 
@@ -94,6 +101,8 @@ def small_slabs(bench: Bench) -> None:
     first, second = bench.compare((2, small), (2, large))
     ratio = first / small.plan.mesh.atoms / (second / large.plan.mesh.atoms)
     bench.report("5,000 atoms a rank against 100,000, an atom-step", ratio, "×", "≤ 1.5")
+    fastest = first.min() / small.plan.mesh.atoms / (second.min() / large.plan.mesh.atoms)
+    bench.report("    the fastest round of each", fastest, "×")
     bench.note(small.profile)
 
 
