@@ -2,7 +2,7 @@
 #
 # Physics: a 6% shock in copper along [112] runs about 1 micron. Elements are refined to atoms
 # ahead of the front, and atoms are coarsened to elements behind it.
-# Cost: about 32,000 atoms and 8,000 nodes, 200,000 steps.
+# Cost: about 33,000 atoms and 8,300 nodes, 200,000 steps.
 #
 #   mpiexec -n 2 python -m cacmpi run coarsen-refine.yaml
 

@@ -2,7 +2,7 @@
 #
 # Physics: a steady 5% shock in copper along [112], long enough for precise averages. The size is
 # that of Davis & Agrawal (arXiv:2209.10985); `cacmpi init paper-conveyor` has their options too.
-# Cost: about 90,000 atoms and 900 nodes, 2,000,000 steps.
+# Cost: about 91,000 atoms and 860 nodes, 2,000,000 steps.
 #
 #   mpiexec -n 2 python -m cacmpi run conveyor.yaml
 

@@ -4,7 +4,7 @@
 #   D0/(2B - 1) * [exp(-2 alpha sqrt(B) (r - r0)) - 2B exp(-alpha (r - r0)/sqrt(B))].
 # The values below are aluminium's, from Davis & Agrawal (arXiv:2209.10985): replace them.
 # To change only a few constants, write `material: {base: Cu, D0: 0.6}`.
-# Cost: about 7,200 atoms and 100 nodes, 40,000 steps.
+# Cost: about 7,500 atoms and 80 nodes, 40,000 steps.
 #
 #   mpiexec -n 2 python -m cacmpi run custom-material.yaml
 

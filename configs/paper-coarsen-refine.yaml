@@ -5,7 +5,7 @@
 # the left region are those of their conveyor run. The window moves on a fixed schedule, at the
 # speed of the literature Hugoniot. This lattice's front is about 10% faster, so expect it to reach
 # the band ahead, which stops the run, early. Add `--set window.trigger=tracked` to hold it.
-# Cost: about 550,000 atoms, most of them on the seam, and 160,000 nodes, at most 5,000,000 steps.
+# Cost: about 530,000 atoms, most of them on the seam, and 150,000 nodes, at most 5,000,000 steps.
 #
 #   mpiexec -n 32 python -m cacmpi run paper-coarsen-refine.yaml
 

@@ -4,7 +4,7 @@
 # moves on a fixed schedule, at the speed of the literature Hugoniot. This lattice's front is about
 # 10% faster, so expect it to reach the band ahead, which stops the run, well before 2 ns.
 # Add `--set window.trigger=tracked` to hold it. The paper does not give its rows.
-# Cost: about 92,000 atoms and 800 nodes, at most 2,000,000 steps.
+# Cost: about 93,000 atoms and 750 nodes, at most 2,000,000 steps.
 #
 #   mpiexec -n 2 python -m cacmpi run paper-conveyor.yaml
 

@@ -3,7 +3,7 @@
 # Physics: a lattice at rest, thermostatted only in two narrow bands and on the seam. The undamped
 # window should settle at the set temperature. Davis & Agrawal (arXiv:2209.10985) run Cu and Al
 # at 10, 100, 200, 300, 400 and 500 K.
-# Cost: about 5,000 atoms and 150 nodes, 1,000,000 steps.
+# Cost: about 5,400 atoms and 140 nodes, 1,000,000 steps.
 #
 #   mpiexec -n 2 python -m cacmpi run paper-equilibration.yaml
 

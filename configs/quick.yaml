@@ -2,7 +2,7 @@
 #
 # Physics: an elastic shock starts at the centre of an atomistic window between two regions of
 # elements. The conveyor feeds in fresh lattice ahead and drops shocked lattice behind.
-# Cost: about 7,200 atoms and 100 nodes, 40,000 steps.
+# Cost: about 7,500 atoms and 80 nodes, 40,000 steps.
 #
 #   cacmpi init > quick.yaml
 #   mpiexec -n 2 python -m cacmpi run quick.yaml

@@ -9,7 +9,17 @@ import numpy as np
 import cacmpi
 from cacmpi.config.materials import ELASTIC_LIMITS
 from cacmpi.errors import RunError
-from cacmpi.studies.model import Case, Measured, Report, Row, Study, grouped, percent, seeded_case
+from cacmpi.studies.model import (
+    SHOCK_SWEEP_KEYS,
+    Case,
+    Measured,
+    Report,
+    Row,
+    Study,
+    grouped,
+    percent,
+    seeded_case,
+)
 from cacmpi.studies.request import Request, lattice_sizes
 
 # fine columns, coarse columns on each side, rows, ps, frames
@@ -132,10 +142,6 @@ STUDY = Study(
     cases=cases,
     measure=measure,
     report=report,
-    owns={
-        "direction": "use --directions",
-        "shock.strain": "use --strains",
-        "shock.particle_velocity": "use --strains",
-    },
+    owns=SHOCK_SWEEP_KEYS,
     expected_notices=("enough for the whole run",),
 )

@@ -12,6 +12,13 @@ from cacmpi.studies.request import Request
 
 Row = dict[str, Any]
 
+# What a sweep over shocks sets itself, and the option to use instead.
+SHOCK_SWEEP_KEYS = {
+    "direction": "use --directions",
+    "shock.strain": "use --strains",
+    "shock.particle_velocity": "use --strains",
+}
+
 
 @dataclass(frozen=True)
 class Case:

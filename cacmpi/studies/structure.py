@@ -12,6 +12,7 @@ import cacmpi
 from cacmpi.errors import RunError
 from cacmpi.studies.hugoniot import STEPS
 from cacmpi.studies.model import (
+    SHOCK_SWEEP_KEYS,
     Case,
     Measured,
     Report,
@@ -171,10 +172,6 @@ STUDY = Study(
     cases=cases,
     measure=measure,
     report=report,
-    owns={
-        "direction": "use --directions",
-        "shock.strain": "use --strains",
-        "shock.particle_velocity": "use --strains",
-    },
+    owns=SHOCK_SWEEP_KEYS,
     expected_notices=("enough for the whole run",),
 )
