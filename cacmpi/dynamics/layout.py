@@ -100,7 +100,9 @@ class Layout:
         edges = np.unique([0, *(changes // LANES * LANES), *map(_round_up, changes)])
         zone = np.searchsorted(changes, edges[:-1, None] + np.arange(LANES), side="right")
         kick = np.array([0.0, *(factor for _, factor in kicks), 0.0])[zone]
-        return edges, np.hstack([kick, dt * (kick > 0)])
+        factors = aligned_zeros(len(kick), 2 * LANES)  # loaded for every vector of atoms
+        factors[:, : 2 * LANES] = np.hstack([kick, dt * (kick > 0)])
+        return edges, factors
 
     def _place_block(self) -> None:
         """Row r of column c goes to place (r + ⌈c/2⌉) mod rows, which makes the stencil uniform."""
