@@ -19,3 +19,10 @@ def aligned_zeros(length: int) -> Floats:
     flat = np.zeros(length + 8)
     skip = -flat.ctypes.data // 8 % 8
     return flat[skip : skip + length]
+
+
+def aligned(values: Floats) -> Floats:
+    """A copy that starts on a cache line."""
+    copy = aligned_zeros(len(values))
+    copy[:] = values
+    return copy

@@ -21,26 +21,49 @@ _INT32 = ir.IntType(32)
 
 
 class VectorType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Vector")
+    def __init__(self, lanes: int) -> None:
+        self.lanes = lanes
+        super().__init__(name=f"Vector{lanes}")
 
 
-vector = VectorType()
+vector = VectorType(LANES)
 
 
 @register_model(VectorType)
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, ir.VectorType(ir.DoubleType(), numba_type.lanes))
+
+
+def shuffle(builder: Any, a: Any, b: Any, lanes: Any) -> Any:
+    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(_INT32, len(lanes)), list(lanes)))
 
 
 def _call(builder: Any, name: str, *operands: Any) -> Any:
-    signature = ir.FunctionType(_VECTOR, [_VECTOR] * len(operands))
-    function = cgutils.get_or_insert_function(builder.module, signature, f"{name}.v{LANES}f64")
-    return builder.call(function, operands)
+    kind = operands[0].type
+    signature = ir.FunctionType(kind, [kind] * len(operands))
+    name = f"{name}.v{kind.count}f64"
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), operands)
 
 
-def _spread(builder: Any, scalar: Any) -> Any:
+def _by_lane(emit: Callable[..., Any], *operands: Any, result: Any = None) -> Any:
+    """An intrinsic's signature and builder. A vector is repeated to match a longer one."""
+    widest = max(operands, key=lambda operand: operand.lanes)
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        repeats = (list(range(v.type.count)) * (widest.lanes // v.type.count) for v in values)
+        return emit(
+            builder, *(shuffle(builder, v, v, r) for v, r in zip(values, repeats, strict=True))
+        )
+
+    return (result or widest)(*operands), build
+
+
+def _bits(builder: Any, flags: Any) -> Any:
+    return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), ir.IntType(64))
+
+
+def spread(builder: Any, scalar: Any) -> Any:
     empty = ir.Constant(ir.VectorType(scalar.type, LANES), None)
     first = builder.insert_element(empty, scalar, _INT32(0))
     return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INT32, LANES), None))
@@ -64,20 +87,21 @@ def load(typing: Any, array: Any, index: Any) -> Any:
 @intrinsic
 def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        place = _address(context, builder, signature, arguments)
+        builder.store(arguments[2], builder.bitcast(place, arguments[2].type.as_pointer()), align=8)
 
-    return types.void(array, types.int64, vector), build
+    return types.void(array, types.int64, value), build
 
 
 @intrinsic
 def splat(typing: Any, value: Any) -> Any:
-    return vector(types.float64), lambda _c, builder, _s, values: _spread(builder, values[0])
+    return vector(types.float64), lambda _c, builder, _s, values: spread(builder, values[0])
 
 
 @intrinsic
 def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
     """a·b + c, fused where the processor can."""
-    return vector(vector, vector, vector), lambda _c, b, _s, v: _call(b, "llvm.fmuladd", *v)
+    return _by_lane(lambda builder, *values: _call(builder, "llvm.fmuladd", *values), a, b, c)
 
 
 @intrinsic
@@ -88,31 +112,48 @@ def where_above(typing: Any, a: Any, b: Any, above: Any, otherwise: Any) -> Any:
     return vector(vector, vector, vector, vector), build
 
 
+def _choice(comparison: str) -> Any:
+    def choose(typing: Any, a: Any, b: Any) -> Any:
+        return _by_lane(lambda ir_, *v: ir_.select(ir_.fcmp_ordered(comparison, *v), *v), a, b)
+
+    return intrinsic(choose)
+
+
+smaller, larger = _choice("<"), _choice(">")  # the second, where either is NaN
+
+
 @intrinsic
 def magnitude(typing: Any, a: Any) -> Any:
     return vector(vector), lambda _c, b, _s, v: _call(b, "llvm.fabs", *v)
 
 
 @intrinsic
-def floor(typing: Any, a: Any) -> Any:
-    return vector(vector), lambda _c, b, _s, v: _call(b, "llvm.floor", *v)
-
-
-@intrinsic
 def nearest(typing: Any, a: Any) -> Any:
     """The nearest whole number."""
-    return vector(vector), lambda _c, b, _s, v: _call(b, "llvm.rint", *v)
+    return _by_lane(lambda builder, value: _call(builder, "llvm.rint", value), a)
+
+
+def _on_bits(instruction: str) -> Any:
+    def apply(typing: Any, a: Any, operand: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            whole = ir.VectorType(ir.IntType(64), a.lanes)
+            other = spread(builder, values[1])
+            other = shuffle(builder, other, other, [0] * a.lanes)
+            changed = getattr(builder, instruction)(builder.bitcast(values[0], whole), other)
+            return builder.bitcast(changed, values[0].type)
+
+        return a(a, types.int64), build
+
+    return intrinsic(apply)
+
+
+shift_bits, set_bits = _on_bits("shl"), _on_bits("or_")  # of each double, as a 64-bit word
 
 
 @intrinsic
 def lanes_below(typing: Any, a: Any, b: Any) -> Any:
     """A bit for each lane where a < b."""
-
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_ordered("<", *values), ir.IntType(LANES))
-        return builder.zext(bits, ir.IntType(64))
-
-    return types.int64(vector, vector), build
+    return _by_lane(lambda ir_, *v: _bits(ir_, ir_.fcmp_ordered("<", *v)), a, b, result=types.int64)
 
 
 @intrinsic
@@ -124,8 +165,7 @@ def lanes_between(typing: Any, low: Any, a: Any, high: Any) -> Any:
             builder.fcmp_ordered("<=", *values[:2]),
             builder.fcmp_ordered("<", *values[1:]),
         )
-        bits = builder.bitcast(builder.and_(above, below), ir.IntType(LANES))
-        return builder.zext(bits, ir.IntType(64))
+        return _bits(builder, builder.and_(above, below))
 
     return types.int64(vector, vector, vector), build
 
@@ -152,7 +192,7 @@ def first_lanes(typing: Any, count: Any, head: Any, rest: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         lanes = ir.Constant(ir.VectorType(values[0].type, LANES), list(range(LANES)))
-        mask = builder.icmp_signed("<", lanes, _spread(builder, values[0]))
+        mask = builder.icmp_signed("<", lanes, spread(builder, values[0]))
         return builder.select(mask, *values[1:])
 
     return vector(types.int64, vector, vector), build
@@ -171,11 +211,12 @@ def with_lane(typing: Any, value: Any, scalar: Any, index: Any) -> Any:
 def _define(operation: Callable[..., Any], instruction: str) -> None:
     @intrinsic
     def apply(typing: Any, a: Any, b: Any) -> Any:
-        return vector(vector, vector), lambda _c, b, _s, v: getattr(b, instruction)(*v)
+        return _by_lane(lambda builder, *values: getattr(builder, instruction)(*values), a, b)
 
     @overload(operation, jit_options={"forceinline": True})
     def select(a, b):  # type: ignore[no-untyped-def]  # Numba compares the two signatures
-        return (lambda a, b: apply(a, b)) if a == vector and b == vector else None
+        are_vectors = isinstance(a, VectorType) and isinstance(b, VectorType)
+        return (lambda a, b: apply(a, b)) if are_vectors else None
 
 
 _define(operator.add, "fadd")

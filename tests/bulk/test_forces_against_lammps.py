@@ -22,7 +22,7 @@ def single_point(plan, disturbance=0.1):
     """Species, positions and box, and the engine's energies, forces and stresses there."""
     domain, mesh = lattice_domain(plan, disturbance), plan.mesh
     rows = domain.slab.state[domain.slab.slots_of(0, mesh.columns)]
-    box = np.array([period for period, _ in domain.slab.system.box])
+    box = np.array([period for period, *_ in domain.slab.system.box])
     positions = (mesh.positions(np.arange(mesh.columns)) + rows[:, :3]) % box
     bonds = domain.slab.probe()[domain.slab.atom_places]
     found = bonds[:, 3], free_forces(domain), bonds[:, :3].sum(axis=0) / box.prod() / GPA

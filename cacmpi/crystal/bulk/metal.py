@@ -12,7 +12,7 @@ from cacmpi.config import Config
 from cacmpi.crystal.bulk.cold import cold_constant, cold_state, phonons
 from cacmpi.crystal.bulk.kernels.splines import Tables
 from cacmpi.crystal.bulk.lattice import Lattice
-from cacmpi.crystal.bulk.tables import build_tables, without_tail
+from cacmpi.crystal.bulk.tables import build_tables, fit_cubics, table_checksum, without_tail
 from cacmpi.errors import InputError
 from cacmpi.physics.crystal import build_potential
 from cacmpi.physics.eam import Eam, load_eam, pair_as_eam
@@ -27,6 +27,7 @@ class Metal:
     shares: tuple[float, ...]
     cold: Lattice  # at zero stress and 0 K; a plane has the spacing that it is given
     tables: Tables
+    checksum: int  # of the potential
 
     @property
     def is_alloy(self) -> bool:
@@ -98,4 +99,5 @@ def _build(recipe: _Recipe) -> Metal:
             f"its own spacing a phonon has an imaginary frequency. Try `lattice: {other}`, or "
             "another potential."
         )
-    return Metal(eam, shares, cold, build_tables(eam, density, CLOSEST * cold.neighbour_distance))
+    cubics = fit_cubics(eam, density, CLOSEST * cold.neighbour_distance)
+    return Metal(eam, shares, cold, build_tables(eam, cubics, density), table_checksum(eam, cubics))

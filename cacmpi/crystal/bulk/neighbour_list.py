@@ -13,15 +13,16 @@ from cacmpi.crystal.bulk.kernels.neighbours import (
 from cacmpi.crystal.bulk.kernels.pairs import ROW, Kept, Pairs
 from cacmpi.crystal.bulk.kernels.step import SPARE, Listing, System, place, remember
 from cacmpi.crystal.bulk.kernels.structure import Shell, classify
+from cacmpi.crystal.bulk.stencils import Stencils
 from cacmpi.kernels.simd import LANES
 
 HEADROOM = 1.04  # on the list's memory, so that it seldom has to grow
 
 
 class NeighbourList:
-    def __init__(self, radius: float) -> None:
+    def __init__(self, radius: float, stencils: Stencils) -> None:
         """`radius` is the cutoff plus the skin, Å."""
-        self._radius = radius
+        self._radius, self.stencils = radius, stencils
         self._pairs = _pairs(0)
         self._kept = Kept(
             _pairs(SPARE), np.empty(0), np.empty(0), np.empty(0, np.uint32), np.empty(0)
@@ -29,7 +30,7 @@ class NeighbourList:
 
     def empty(self, atoms: int = 0) -> Listing:
         blocks = np.zeros((-(-atoms // BLOCK) + 1, 4), np.int64)
-        return Listing(self._pairs, blocks, self._kept, 1)
+        return Listing(self._pairs, blocks, self._kept, 1, self.stencils.empty())
 
     def rebuild(self, system: System) -> Listing:
         work, members, sites = system.work, system.members, len(system.sites.elements)
@@ -48,24 +49,28 @@ class NeighbourList:
         self._nearby = Nearby(
             np.empty((3, room)), rows, masks, np.arange(room, dtype=np.uint32), hits
         )
+        covered = np.empty(len(x), bool)
+        stencil = self.stencils.build(system, covered)
         blocks, search = (
             self.empty(len(members.slots)).blocks,
-            (self._grid, self._order, self._radius, self._nearby),
+            (self._grid, self._order, self._radius, self._nearby, covered),
         )
         while not find_pairs(work, system.box, *search, self._pairs, blocks):
             self._pairs = _pairs(int(HEADROOM * blocks[-1, 0]) + room // LANES + 3)
         starts = blocks[:, 0] + SPARE * np.arange(len(blocks))
         ring = max(int((starts[blocks[:-1, 1] + 1] - starts[:-1]).max(initial=0)), 1)
         longest = int(np.diff(starts, prepend=-SPARE).max())
-        self._make_room(int(starts[0]) + SPARE + ring + longest, longest, system.tables.row)
-        return Listing(self._pairs, blocks, self._kept, ring)
+        self._make_room(
+            int(starts[0]) + SPARE + ring + longest, longest, 2 + (system.tables.species > 1)
+        )
+        return Listing(self._pairs, blocks, self._kept, ring, stencil)
 
-    def _make_room(self, vectors: int, longest: int, row: int) -> None:
+    def _make_room(self, vectors: int, longest: int, slopes: int) -> None:
         kept = self._kept
         if vectors > len(kept.pairs.owners):
             vectors = int(HEADROOM * vectors)
             kept = kept._replace(
-                pairs=_pairs(vectors), slopes=aligned_zeros(vectors * row * LANES // 4)
+                pairs=_pairs(vectors), slopes=aligned_zeros(vectors * slopes * LANES)
             )
         if longest * LANES > len(kept.rows):
             size = 2 * longest * LANES
@@ -85,9 +90,9 @@ class NeighbourList:
         return found
 
     def _make_grid(self, system: System, length: float) -> tuple[Grid, Ints]:
-        periods = np.array([period for period, _ in system.box])
+        periods, inverse, _ = np.transpose(system.box)
         shape = np.maximum(periods // self._radius, 1).astype(int)
-        inverse = np.array([inverse for _, inverse in system.box]) * shape
+        inverse = inverse * shape
         order = np.arange(shape[0])
         if periods[0]:  # first, last, second, ...: so that neighbours stay close across the ends
             order = np.where(order % 2, shape[0] - 1 - order // 2, order // 2)

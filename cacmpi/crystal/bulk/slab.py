@@ -4,7 +4,8 @@ from math import exp, sqrt
 
 import numpy as np
 
-from cacmpi.arrays import Array, Floats, Ints, aligned_zeros
+from cacmpi.arrays import Array, Floats, Ints, aligned, aligned_zeros
+from cacmpi.crystal.bulk.box import build_box
 from cacmpi.crystal.bulk.element import build_layers, face_of, plane_thickness
 from cacmpi.crystal.bulk.kernels import step as kernel
 from cacmpi.crystal.bulk.kernels.pairs import FORCE, ROW
@@ -12,6 +13,7 @@ from cacmpi.crystal.bulk.kernels.probe import count_runaways, probe
 from cacmpi.crystal.bulk.kernels.step import VELOCITY, WIDTH, Members, Motion, System
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.neighbour_list import NeighbourList
+from cacmpi.crystal.bulk.stencils import Stencils
 from cacmpi.crystal.bulk.tables import rounding_constant
 from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.kernels.clock import new_clocks
@@ -36,18 +38,16 @@ class Slab:
         node_slots = np.add.outer(self.index(planes), np.arange(mesh.plane_nodes)).ravel()
         self.layers = layers = build_layers(model, mesh, self.planes, node_slots)
         self._skin = model.config.skin * model.lattice.neighbour_distance
-        self.neighbours = NeighbourList(model.metal.eam.cutoff + self._skin)
-        members, tables = self._members(first, stop), model.metal.tables
-        pairs = aligned_zeros(len(tables.pairs))
-        pairs[:] = tables.pairs
+        radius, tables = model.metal.eam.cutoff + self._skin, model.metal.tables
+        members, whole, firsts = self._members(first, stop)
+        self.neighbours = NeighbourList(radius, Stencils(mesh, whole, firsts, radius))
+        hot = {name: aligned(getattr(tables, name)) for name in ("densities", "slopes")}
         grid = rounding_constant(LARGEST_COLLISION) if model.piston else tables.force_grid
-        length = mesh.columns * mesh.lattice.column_spacing * (1 - model.sides[0].strain)
-        periods = length * mesh.periodic, mesh.widths[0], mesh.widths[1] * (mesh.lattice.axes > 2)
         self.system = System(
             self.state,
             aligned_zeros(len(members.places) * ROW),
-            tuple((float(period), float(period and 1 / period)) for period in periods),
-            tables._replace(pairs=pairs, force_grid=grid),
+            build_box(mesh, model.sides[0].strain),
+            tables._replace(force_grid=grid, **hot),
             members,
             self.neighbours.empty(),
             layers.elements,
@@ -125,7 +125,8 @@ class Slab:
         self.system = self.system._replace(listing=self.neighbours.rebuild(self.system))
         self._age, self._is_listed = 0, True
 
-    def _members(self, first: int, stop: int) -> Members:
+    def _members(self, first: int, stop: int) -> tuple[Members, Ints, Ints]:
+        """Also the columns that have all their atoms, and the member that each starts with."""
         model, mesh = self.model, self.mesh
         turns = (-mesh.columns, 0, mesh.columns) if mesh.periodic else (0,)
         held = np.concatenate(
@@ -134,15 +135,19 @@ class Slab:
         columns = mesh.wrapped(held)
         present = ~model.in_void(mesh, columns)
         slots = np.add.outer(self.index(held), np.arange(mesh.rows)).ravel()[present]
-        reference = np.vstack([self.layers.site_positions, mesh.positions(columns)[present]])
+        reference = np.vstack(
+            [self.layers.site_positions, mesh.positions(columns)[present], np.zeros(3)]
+        )
 
         how = motions(model, mesh, columns)
         before = np.append(0, present.reshape(-1, mesh.rows).sum(axis=1).cumsum())
         edges = np.append(np.flatnonzero(np.diff(how, prepend=-1)), len(how))
         runs = np.column_stack([before[edges[:-1]], before[edges[1:]], how[edges[:-1]]])
-        places = np.arange(len(reference), dtype=np.uint32)
+        places = np.arange(len(reference) - 1, dtype=np.uint32)
         listed = np.zeros(reference.shape, np.float32)
-        return Members(reference, places, slots.astype(np.uint32), runs.copy(order="C"), listed)
+        members = Members(reference, places, slots.astype(np.uint32), runs.copy(order="C"), listed)
+        is_whole = np.diff(before) == mesh.rows
+        return members, held[is_whole], len(self.layers.site_positions) + before[:-1][is_whole]
 
     def _motion(self, first: int, stop: int) -> Motion:
         model, mesh = self.model, self.mesh
@@ -163,7 +168,8 @@ class Slab:
         crossing = model.bands[0] * mesh.lattice.column_spacing / (slowest or 1)
         pushes = piston, rate, round(2 * crossing / model.dt)
         noise = baths, random_key(model.config.seed, model.purpose), NORMALS
-        return Motion(model.dt, model.metal.masses, kicks.ravel(), *noise, *pushes)
+        by_species = model.metal.masses, np.outer(model.dt / model.metal.masses, [1, 1, 1, 0])
+        return Motion(model.dt, *by_species, kicks.ravel(), *noise, *pushes)
 
 
 def dampings(model: Model) -> Floats:

@@ -1,9 +1,6 @@
 """What a crystal is, for a run's summary and its files."""
 
-import zlib
 from typing import Any
-
-import numpy as np
 
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.tiling import Mesh
@@ -43,8 +40,7 @@ def attributes(model: Model, mesh: Mesh) -> dict[str, Any]:
 
 def identity(model: Model, mesh: Mesh) -> dict[str, Any]:
     """A relaxed state is in displacements, so it serves at any lattice constant."""
-    config, tables = model.config, model.metal.tables
-    checksum = zlib.crc32(np.append(tables.pairs, tables.embedding).astype(np.float32).tobytes())
+    config, checksum = model.config, model.metal.checksum
     shared = {
         "lattice": config.lattice,
         "material": config.material.name,

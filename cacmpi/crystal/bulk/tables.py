@@ -1,18 +1,22 @@
 """An embedded-atom potential as the kernels take it: cubics in r², as few as are accurate."""
 
+import zlib
 from dataclasses import replace
 from math import ceil, log2
 
 import numpy as np
 
 from cacmpi.arrays import Floats
-from cacmpi.crystal.bulk.kernels.splines import Tables
+from cacmpi.crystal.bulk.kernels.splines import LOW_BITS, Tables
 from cacmpi.physics.eam import Eam
 
 _INTERVALS = (384, 512, 768, 1024, 1536, 2048, 3072, 4096, 8192)
 # Of a bond's force, in eV/Å or as a share of one over 1 eV/Å: the rms error, and the largest.
 RMS_TOLERANCE, TOLERANCE = 1e-5, 1e-4
 NEGLIGIBLE = 2e-7  # eV and eV/Å
+TINY = 1e-100  # in place of 0, which setting its last bits would make subnormal, and slow
+# From the powers of the place in an interval to those of the place less ½.
+_CENTRED = np.array([[1, 0, 0, 0], [1 / 2, 1, 0, 0], [1 / 4, 1, 1, 0], [1 / 8, 3 / 4, 3 / 2, 1]])
 
 
 def rounding_constant(largest: float) -> float:
@@ -28,8 +32,11 @@ def without_tail(eam: Eam, density: float) -> Eam:
     return replace(eam, cutoff=float(r[min(np.flatnonzero(felt)[-1] + 1, len(r) - 1)]))
 
 
-def build_tables(eam: Eam, density: float, shortest: float) -> Tables:
-    """`density` is the crystal's ρ; forces are met from `shortest` Å out."""
+def fit_cubics(eam: Eam, density: float, shortest: float) -> Floats:
+    """(own species, other's, 2, interval, power), of the density received and φ.
+
+    `density` is the crystal's ρ; forces are met from `shortest` Å out.
+    """
     r = np.linspace(shortest, eam.cutoff, 9973, endpoint=False)
     exact, weights = _functions(eam, r, 1), np.array([[_density_weight(eam, density)], [1]])
     for intervals in _INTERVALS:
@@ -46,15 +53,47 @@ def build_tables(eam: Eam, density: float, shortest: float) -> Tables:
         errors /= np.maximum(np.abs(exact[:, :, 1]), 1)
         if errors.max() < TOLERANCE and np.sqrt((errors**2).mean(axis=-1)).max() < RMS_TOLERANCE:
             break
-    cubics[..., 0, :] = 0  # a vector's spare lanes pair an atom with itself
-    cubics[:, :, 1] *= [1, 1, 2, 3]
-    received, pair = cubics[:, :, 0], cubics[:, :, 1]
-    species = len(eam.symbols)
-    parts = [received, pair] + [received.swapaxes(0, 1)] * (species > 1)
-    rows = np.pad(np.concatenate(parts, axis=-1), [(0, 0), (0, 0), (0, 1), (0, 0)])
+    return cubics
+
+
+def table_checksum(eam: Eam, cubics: Floats) -> int:
+    """Checkpoints and relaxed states hold it, so what it covers and their order must stay."""
+    received, pair = cubics[:, :, 0], cubics[:, :, 1] * [1, 1, 2, 3]
+    parts = [received, pair] + [received.swapaxes(0, 1)] * (len(cubics) > 1)
+    rows = np.pad(np.concatenate(parts, axis=-1)[:, :, 1:], [(0, 0), (0, 0), (1, 1), (0, 0)])
+    return zlib.crc32(np.append(rows, _embedding(eam)).astype(np.float32).tobytes())
+
+
+def build_tables(eam: Eam, cubics: Floats, density: float) -> Tables:
+    intervals, cubics = cubics.shape[-2], cubics @ _CENTRED
+    scale = intervals / eam.cutoff**2
+    linear, square = _packed(cubics[..., 2] * 4 * scale, cubics[..., 3] * 6 * scale)
+    cubics[..., 2], cubics[..., 3] = linear / (4 * scale), square / (6 * scale)
+    words = np.concatenate([cubics[..., 1] * 2 * scale, linear], axis=2)
+    densities, slopes = _rows(cubics[:, :, 0]), _rows(np.moveaxis(words, 2, -1))
+    slopes[1::4] += TINY
     grids = rounding_constant(256 * max(density, 1e-6)), rounding_constant(256)
-    embedding = _embedding(eam), 1 / eam.density_step
-    return Tables(rows.ravel(), rows.shape[-1], species, intervals, scale, *embedding, *grids)
+    sizes, embedding = (len(eam.symbols), intervals, scale), (_embedding(eam), 1 / eam.density_step)
+    return Tables(densities, slopes, _rows(cubics[:, :, 1]), *sizes, *embedding, *grids)
+
+
+def _packed(linear: Floats, square: Floats) -> tuple[Floats, Floats]:
+    """What two coefficients become in one word, which halves what a pair must load.
+
+    They keep 24 and 16 bits, and are small corrections: a force moves by about a part in 10⁹.
+    """
+    dropped = np.uint64(64 - LOW_BITS)
+    low = ((square + TINY).view(np.uint64) + (np.uint64(1) << dropped - np.uint64(1))) >> dropped
+    high = (linear + TINY).view(np.uint64) >> np.uint64(LOW_BITS) << np.uint64(LOW_BITS)
+    return (high | low).view(float), (low << dropped).view(float)
+
+
+def _rows(entries: Floats) -> Floats:
+    """A table from (own species, other's, interval, 4)."""
+    if len(entries) > 1:
+        entries = np.concatenate([entries, entries.swapaxes(0, 1)], axis=-1)
+    # No first interval, since a vector's spare lanes pair an atom with itself.
+    return np.pad(entries[:, :, 1:], [(0, 0), (0, 0), (2, 1), (0, 0)]).ravel()
 
 
 def _functions(eam: Eam, r: Floats, order: int) -> Floats:

@@ -17,8 +17,9 @@ from cacmpi.crystal.bulk.kernels.splines import (
     cubic,
     embedding,
     locate,
-    pair_energy,
-    pair_slope,
+    quadratic,
+    squared,
+    table_of,
 )
 from cacmpi.kernels.jit import inline, routine
 from cacmpi.kernels.simd import LANES, fma, load, splat
@@ -124,37 +125,34 @@ def _pull(elements: Elements, element: int, axis: int, f: Any, s: Any, volume: f
 
 @routine
 def _add_element(
-    state: Floats, tables: Tables, elements: Elements, element: int, rows: Array
+    state: Floats, tables: Tables, elements: Elements, element: int, rows: Array, energies: bool
 ) -> None:
     shape, result = elements.shapes[element], elements.results[element]
     fx, fy = _stretch(state, elements, element, 0), _stretch(state, elements, element, 1)
     fz = _stretch(state, elements, element, 2)
     density = energy = zero = splat(0.0)
     of_density = of_pairs = zero, zero, zero, zero, zero, zero
-    table = splat((tables.species**2 - 1) * (tables.intervals + 1))  # the last species's
+    table = table_of(tables, splat(tables.species - 1.0), splat(tables.species - 1.0))
     for family in range(len(elements.families)):
         bond = elements.families[family]
         x, y, z = splat(bond[0]), splat(bond[1]), splat(bond[2])
-        interval, t = locate(tables, _dot(fx, x, y, z), _dot(fy, x, y, z), _dot(fz, x, y, z))
-        store_indices(rows, 0, (interval + table) * splat(tables.row))
+        squares = squared(tables, _dot(fx, x, y, z), _dot(fy, x, y, z), _dot(fz, x, y, z))
+        row, t = locate(tables, squares, table)
+        store_indices(rows, 0, row, 2 + (tables.species > 1))
         weight = splat(shape[AREA] * (elements.columns - shape[INTERFACES] * bond[3]) / LANES)
-        value, slope = cubic(gather_rows(tables.pairs, rows, 0, 0), t)
-        pair = gather_rows(tables.pairs, rows, 0, 4)
-        density, energy = fma(weight, value, density), fma(weight, pair_energy(pair, t), energy)
-        of_density = _add_moments(of_density, weight * slope, x, y, z)
-        of_pairs = _add_moments(of_pairs, weight * pair_slope(pair, t), x, y, z)
+        density = fma(weight, cubic(gather_rows(tables.densities, rows, 0, 0), t), density)
+        if energies:
+            energy = fma(weight, cubic(gather_rows(tables.energies, rows, 0, 0), t), energy)
+        c = gather_rows(tables.slopes, rows, 0, 0)
+        of_density = _add_moments(of_density, weight * quadratic(c[0], c[2], t), x, y, z)
+        of_pairs = _add_moments(of_pairs, weight * quadratic(c[1], c[3], t), x, y, z)
     count = shape[AREA] * (elements.columns + shape[INTERFACES] / 2)
     mean = (2 * total(density) + result[SITE_DENSITY]) / count
     value, result[EMBEDDING_SLOPE] = embedding(tables, tables.species - 1.0, mean)
     result[ENERGY] = count * value + total(energy)
-    a, b, d, p = (
-        splat(4 * tables.scale * result[EMBEDDING_SLOPE]),
-        splat(2 * tables.scale),
-        of_density,
-        of_pairs,
-    )
-    diagonal = fma(a, d[0], b * p[0]), fma(a, d[1], b * p[1]), fma(a, d[2], b * p[2])
-    s = (*diagonal, fma(a, d[3], b * p[3]), fma(a, d[4], b * p[4]), fma(a, d[5], b * p[5]))
+    a, d, p = splat(2 * result[EMBEDDING_SLOPE]), of_density, of_pairs
+    diagonal = fma(a, d[0], p[0]), fma(a, d[1], p[1]), fma(a, d[2], p[2])
+    s = (*diagonal, fma(a, d[3], p[3]), fma(a, d[4], p[4]), fma(a, d[5], p[5]))
     volume = shape[0] * shape[1] * shape[2]
     _pull(elements, element, 0, fx, s, volume)
     _pull(elements, element, 1, fy, s, volume)
@@ -170,6 +168,7 @@ def add_element_forces(
     places: Array,
     work: Floats,
     rows: Array,
+    energies: bool,
 ) -> None:
     """The sites' densities must be complete. They take their element's F′."""
     elements.forces[:] = 0.0
@@ -177,7 +176,7 @@ def add_element_forces(
     for site in range(len(sites.elements)):
         elements.results[sites.elements[site], SITE_DENSITY] += work[places[site] * ROW + DENSITY]
     for element in range(len(elements.corners)):
-        _add_element(state, tables, elements, element, rows)
+        _add_element(state, tables, elements, element, rows, energies)
     for site in range(len(sites.elements)):
         work[places[site] * ROW + SLOPE] = elements.results[sites.elements[site], EMBEDDING_SLOPE]
 

@@ -101,10 +101,9 @@ def within(
     vectors = (stop - first + LANES - 1) // LANES
     for vector in range(vectors):
         at = first + vector * LANES
-        dx, dy = (
-            image(load(positions[0], at) - x, box[0]),
-            image(load(positions[1], at) - y, box[1]),
-        )
+        dx, dy = load(positions[0], at) - x, image(load(positions[1], at) - y, box[1])
+        if box[0][0]:
+            dx = image(dx, box[0])
         dz = image(load(positions[2], at) - z, box[2])
         nearby.masks[np.uint64(vector)] = lanes_below(fma(dx, dx, fma(dy, dy, dz * dz)), limit)
     for vector in range(vectors):
@@ -112,6 +111,26 @@ def within(
         pack_indices(out, count, names, first + vector * LANES, mask)
         count += count_bits(mask)
     return count
+
+
+@inline
+def _all_covered(grid: Grid, covered: Array, x: int) -> bool:
+    """The atoms in layer `x` and the two next to it."""
+    (nx, ny, nz), found = grid.shape, True
+    for layer in range(x - 1, x + 2):
+        cell = (nx + grid.layers[layer % nx]) * ny * nz
+        for flag in covered[grid.starts[cell] : grid.starts[cell + ny * nz]]:
+            found &= flag
+    return found
+
+
+@inline
+def _drop_covered(covered: Array, rows: Array, count: int) -> int:
+    kept = np.uint64(0)
+    for hit in range(np.uint64(count)):
+        rows[kept] = row = rows[hit]
+        kept += np.uint64(not covered[row // np.uint32(ROW)])
+    return int(np.int64(kept))
 
 
 @kernel
@@ -122,20 +141,30 @@ def find_pairs(
     order: Ints,
     radius: float,
     nearby: Nearby,
+    covered: Array,
     pairs: Pairs,
     blocks: Ints,
 ) -> bool:
     """Returns whether they all fit. If not, make room for blocks[-1, 0] vectors and call again.
 
-    Sites pair with atoms alone. `order` gives the layer at each place of `grid.layers`. For each
-    BLOCK of atoms, `blocks` gets its first vector and the last block that its pairs reach.
+    Sites pair with atoms alone, and `covered` atoms not with each other. `order` gives the layer
+    at each place of `grid.layers`. For each BLOCK of atoms, `blocks` gets its first vector and
+    the last block that its pairs reach.
     """
     nx, ny, nz = grid.shape
     cells, vectors, furthest = nx * ny * nz, 0, 0
-    sites, complete = grid.starts[cells], True
+    sites, complete, is_idle = grid.starts[cells], True, False
     for cell in range(2 * cells):
         first, stop, count = grid.starts[cell], grid.starts[cell + 1], 0
-        if first == stop:
+        if cell >= cells and cell % (ny * nz) == 0:
+            is_idle = _all_covered(grid, covered, order[cell // (ny * nz) % nx])
+        if is_idle:
+            for index in range(first, stop):
+                block, furthest = (index - sites) // BLOCK, max(furthest, index)
+                if (index - sites) % BLOCK == 0:
+                    blocks[block, 0] = vectors
+                blocks[block, 1] = (furthest - sites) // BLOCK
+        if first == stop or is_idle:
             continue
         if cell >= cells:
             count = _copy_cell(work, grid, cell, nearby, 0)
@@ -146,6 +175,8 @@ def find_pairs(
             fits = (vectors + 2) * LANES + count <= len(pairs.others)
             others = pairs.others[vectors * LANES :] if fits else nearby.hits
             hits = within(work, box, index, nearby, skipped, count, radius, nearby.rows, others)
+            if covered[index]:
+                hits = _drop_covered(covered, others, hits)
             fill_indices(others, hits, index * ROW)
             filled, last, complete = (
                 (hits + LANES - 1) // LANES,

@@ -6,9 +6,9 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from cacmpi.crystal.bulk.kernels.rows import data, shuffle
+from cacmpi.crystal.bulk.kernels.bundles import data
 from cacmpi.kernels.jit import intrinsic
-from cacmpi.kernels.simd import LANES, vector
+from cacmpi.kernels.simd import LANES, shuffle, vector
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 _INDICES = ir.VectorType(_INT32, LANES)
@@ -19,16 +19,24 @@ _PERMUTES = {
 }
 
 
+def _whole(builder: Any, value: Any, shift: Any) -> Any:
+    """The low 32 bits of each double, shifted left."""
+    lanes = value.type.count
+    words = builder.bitcast(value, ir.VectorType(_INT64, lanes))
+    shifts = shuffle(builder, *[_spread(builder, shift)] * 2, [0] * lanes)
+    return builder.shl(builder.trunc(words, ir.VectorType(_INT32, lanes)), shifts)
+
+
 @intrinsic
-def store_indices(typing: Any, indices: Any, at: Any, value: Any) -> Any:
-    """Store a vector of whole numbers as 32-bit integers."""
+def store_indices(typing: Any, indices: Any, at: Any, value: Any, shift: Any) -> Any:
+    """Store the whole numbers in the last bits of `value`, times 2^shift, as 32-bit integers."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
         place = builder.gep(data(context, builder, signature, values, 0), [values[1]])
-        whole = builder.fptosi(values[2], _INDICES)
-        builder.store(whole, builder.bitcast(place, _INDICES.as_pointer()), align=4)
+        whole = _whole(builder, *values[2:])
+        builder.store(whole, builder.bitcast(place, whole.type.as_pointer()), align=4)
 
-    return types.void(indices, types.int64, vector), build
+    return types.void(indices, types.int64, value, types.int64), build
 
 
 def _index_vector(context: Any, builder: Any, signature: Any, values: Any, which: int) -> Any:
@@ -87,14 +95,14 @@ def pack_indices(typing: Any, out: Any, at: Any, indices: Any, start: Any, mask:
 
 
 @intrinsic
-def pack_whole(typing: Any, out: Any, at: Any, value: Any, mask: Any) -> Any:
-    """The same from a vector of whole numbers."""
+def pack_whole(typing: Any, out: Any, at: Any, value: Any, shift: Any, mask: Any) -> Any:
+    """The same from whole numbers, as `store_indices` takes them."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        packed = _packed(context, builder, builder.fptosi(values[2], _INDICES), values[3])
+        packed = _packed(context, builder, _whole(builder, *values[2:4]), values[4])
         builder.store(packed, _index_vector(context, builder, signature, values, 0), align=4)
 
-    return types.void(out, types.int64, vector, types.int64), build
+    return types.void(out, types.int64, vector, types.int64, types.int64), build
 
 
 @intrinsic

@@ -17,12 +17,22 @@ from cacmpi.crystal.bulk.kernels.rows import (
     prefetch,
     total,
 )
-from cacmpi.crystal.bulk.kernels.splines import Tables, cubic, embedding, pair_slope
+from cacmpi.crystal.bulk.kernels.splines import (
+    WHOLE,
+    Tables,
+    cubic,
+    embedding,
+    locate,
+    out_of_range,
+    quadratic,
+    squared,
+    table_of,
+    tension,
+)
 from cacmpi.kernels.jit import inline, routine
 from cacmpi.kernels.simd import (
     LANES,
     count_bits,
-    floor,
     fma,
     lanes_between,
     load,
@@ -36,7 +46,8 @@ from cacmpi.kernels.simd import (
 ROW, SLOPE, FORCE, DENSITY = 8, 3, 4, 7
 AHEAD = 32  # vectors by which memory is asked for before it is needed
 
-Box = tuple[tuple[float, float], ...]  # each axis's period (Å) and its inverse; 0 if it has none
+# For each axis: its period (Å) and the inverse, zeros if it has none; the step of its grid.
+Box = tuple[tuple[float, float, float], ...]
 
 
 class Pairs(NamedTuple):
@@ -57,7 +68,7 @@ class Kept(NamedTuple):
 
 
 @inline
-def image(d: Any, axis: tuple[float, float]) -> Any:
+def image(d: Any, axis: tuple[float, float, float]) -> Any:
     return fma(nearest(d * splat(axis[1])), splat(-axis[0]), d)
 
 
@@ -66,7 +77,9 @@ def separations(work: Floats, box: Box, pairs: Pairs, vector: int) -> Any:
     """dx, dy, dz to the nearest images of the others, and their SLOPE entries."""
     own = np.uint64(pairs.owners[np.uint64(vector)])
     x, y, z, slope = gather_rows(work, pairs.others, vector * LANES, 0)
-    dx = image(x - splat(work[own]), box[0])
+    dx = x - splat(work[own])
+    if box[0][0]:
+        dx = image(dx, box[0])
     dy = image(y - splat(work[own + np.uint64(1)]), box[1])
     return dx, dy, image(z - splat(work[own + np.uint64(2)]), box[2]), slope
 
@@ -83,7 +96,7 @@ def _in_range(
     alloy: bool,
 ) -> int:
     """Pack the pairs that are within the cutoff, with their table rows and places there."""
-    table, count, previous = float(tables.row * (tables.intervals + 1)), 0, -1
+    count, previous, closest = 0, -1, splat(1 / tables.scale)
     for vector in range(first, stop):
         dx, dy, dz, species = separations(work, box, pairs, vector)
         at = (vector - first) * 2 * LANES
@@ -91,25 +104,23 @@ def _in_range(
         prefetch(kept.pairs.others, (vector - first) * LANES)
         for line in range(3 if alloy else 2):
             prefetch(kept.slopes, ((vector - first) * (3 if alloy else 2) + line) * LANES)
-        store(kept.distances, at, fma(dx, dx, fma(dy, dy, dz * dz)) * splat(tables.scale))
+        store(kept.distances, at, squared(tables, dx, dy, dz))
         if alloy:
             own = work[np.uint64(pairs.owners[np.uint64(vector)]) + np.uint64(SLOPE)]
-            store(
-                kept.distances, at + LANES, (species + splat(own * tables.species)) * splat(table)
-            )
+            store(kept.distances, at + LANES, table_of(tables, splat(own), species))
     # A loop of its own: where it stores depends on the distances, which would stall the loads.
     for vector in range(first, stop):
         owner, at = np.int64(pairs.owners[np.uint64(vector)]), (vector - first) * 2 * LANES
-        t = load(kept.distances, at)
-        interval, mask = floor(t), lanes_between(splat(1.0), t, splat(tables.intervals))
-        row = interval * splat(8.0)
-        if alloy:
-            row = fma(interval, splat(12.0), load(kept.distances, at + LANES))
+        squares = load(kept.distances, at)
+        mask = lanes_between(closest, squares, out_of_range(tables))
+        row, t = locate(
+            tables, squares, load(kept.distances, at + LANES) if alloy else splat(WHOLE)
+        )
         spare = (LANES - 1) * (owner != previous)  # a new owner starts a new vector
         count = (count + spare) & ~spare
         pack_indices(kept.pairs.others, count, pairs.others, vector * LANES, mask)
-        pack_whole(kept.rows, count, row, mask)
-        store(kept.places, count, pack(t - interval, mask))
+        pack_whole(kept.rows, count, row, 2 + alloy, mask)
+        store(kept.places, count, pack(t, mask))
         kept.pairs.owners[np.uint64((count + LANES - 1) // LANES)], previous = owner, int(owner)
         count += count_bits(mask)
         fill_indices(kept.pairs.others, count, owner)
@@ -123,15 +134,15 @@ def _densities(work: Floats, tables: Tables, kept: Kept, vectors: int, alloy: bo
     for vector in range(vectors):
         at, place = vector * LANES, vector * width
         t = load(kept.places, at)
-        received, slope = cubic(gather_rows(tables.pairs, kept.rows, at, 0), t)
-        pull = pair_slope(gather_rows(tables.pairs, kept.rows, at, 4), t)
+        received = cubic(gather_rows(tables.densities, kept.rows, at, 0), t)
+        c = gather_rows(tables.slopes, kept.rows, at, 0)
+        store(kept.slopes, place, quadratic(c[0], c[2], t))
+        store(kept.slopes, place + LANES, quadratic(c[1], c[3], t))
         given = received = received + grid - grid
         if alloy:
-            given, other_slope = cubic(gather_rows(tables.pairs, kept.rows, at, 8), t)
-            store(kept.slopes, place + 2 * LANES, other_slope)
-            given = given + grid - grid
-        store(kept.slopes, place, slope)
-        store(kept.slopes, place + LANES, pull)
+            given = cubic(gather_rows(tables.densities, kept.rows, at, 4), t) + grid - grid
+            c = gather_rows(tables.slopes, kept.rows, at, 4)
+            store(kept.slopes, place + 2 * LANES, quadratic(c[0], c[2], t))
         add_to_entries(work, kept.pairs.others, at, DENSITY, given)
         work[np.uint64(kept.pairs.owners[np.uint64(vector)]) + np.uint64(DENSITY)] += total(
             received
@@ -163,15 +174,8 @@ def _forces(work: Floats, box: Box, tables: Tables, kept: Kept, vectors: int, al
         for line in range(3 if alloy else 2):
             prefetch(slopes, place + AHEAD * width + line * LANES)
         own, received = splat(work[np.uint64(owner + SLOPE)]), load(slopes, place)
-        if alloy:  # unfused, so that either atom as the owner gives the same bits
-            g = (
-                own * received
-                + other * load(slopes, place + 2 * LANES)
-                + load(slopes, place + LANES)
-            )
-        else:
-            g = fma(own + other, received, load(slopes, place + LANES))
-        g = g * splat(2 * tables.scale)
+        given = load(slopes, place + 2 * LANES) if alloy else received
+        g = tension(own, other, received, given, load(slopes, place + LANES), alloy)
         x, y, z = fma(g, dx, grid) - grid, fma(g, dy, grid) - grid, fma(g, dz, grid) - grid
         add_opposite(work, pairs.others, vector * LANES, FORCE, owner, (x, y, z, splat(0.0)))
 
@@ -187,7 +191,7 @@ def add_forces(work: Floats, box: Box, tables: Tables, kept: Kept, vectors: int)
 @inline
 def kept_from(kept: Kept, tables: Tables, vector: int) -> Kept:
     pairs = Pairs(kept.pairs.owners[vector:], kept.pairs.others[vector * LANES :])
-    return Kept(pairs, kept.slopes[vector * tables.row * LANES // 4 :], *kept[2:])
+    return Kept(pairs, kept.slopes[vector * (2 + (tables.species > 1)) * LANES :], *kept[2:])
 
 
 @routine

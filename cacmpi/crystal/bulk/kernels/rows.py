@@ -10,8 +10,9 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
+from cacmpi.crystal.bulk.kernels.bundles import bundle, data, join
 from cacmpi.kernels.jit import intrinsic
-from cacmpi.kernels.simd import LANES, vector
+from cacmpi.kernels.simd import LANES, VectorType, shuffle, vector
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 _ROW = ir.VectorType(ir.DoubleType(), 4)
@@ -21,19 +22,11 @@ _FIRST, _SECOND = [0, 1, 8, 9, 2, 3, 10, 11], [4, 5, 12, 13, 6, 7, 14, 15]
 _PARTNERS = ((0, 2), (1, 3), (4, 6), (5, 7))  # the rows that share a register
 
 
-def shuffle(builder: Any, a: Any, b: Any, lanes: Any) -> Any:
-    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(_INT32, len(lanes)), list(lanes)))
-
-
-def data(context: Any, builder: Any, signature: Any, values: Any, which: int) -> Any:
-    return context.make_array(signature.args[which])(context, builder, values[which]).data
-
-
-def _places(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+def _places(context: Any, builder: Any, signature: Any, values: Any, first: int = 0) -> list[Any]:
     """The addresses named by the leading arguments (array, indices, at, offset)."""
     array = builder.gep(data(context, builder, signature, values, 0), [values[3]])
     indices = builder.gep(data(context, builder, signature, values, 1), [values[2]])
-    starts = [builder.load(builder.gep(indices, [_INT64(lane)])) for lane in range(LANES)]
+    starts = [builder.load(builder.gep(indices, [_INT64(first + n)])) for n in range(LANES)]
     return [builder.gep(array, [builder.zext(start, _INT64)]) for start in starts]
 
 
@@ -50,27 +43,61 @@ def _halves(builder: Any, value: Any) -> tuple[Any, Any]:
     return low, high
 
 
+row = VectorType(4)
+
+
 @intrinsic
-def gather_rows(typing: Any, array: Any, indices: Any, at: Any, offset: Any) -> Any:
-    """Four vectors: entry `offset` of each row, and the three after it."""
+def load_row(typing: Any, array: Any, index: Any) -> Any:
+    """array[index : index + 4] as doubles, unchecked."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        places = _places(context, builder, signature, values)
-        rows = [builder.load(builder.bitcast(p, _ROW.as_pointer()), align=8) for p in places]
-        a, b, c, d = (shuffle(builder, rows[i], rows[j], range(LANES)) for i, j in _PARTNERS)
-        low, high = (
-            (shuffle(builder, a, b, lanes), shuffle(builder, c, d, lanes))
-            for lanes in (_LOW, _HIGH)
-        )
-        entries = [
-            shuffle(builder, *half, lanes) for lanes in (_EVEN, _ODD) for half in (low, high)
-        ]
-        return context.make_tuple(builder, signature.return_type, entries)
+        place = builder.gep(data(context, builder, signature, values, 0), [values[1]])
+        kind = ir.VectorType(context.get_value_type(array.dtype), 4)
+        return builder.fpext(builder.load(builder.bitcast(place, kind.as_pointer()), align=4), _ROW)
 
-    return types.UniTuple(vector, 4)(array, indices, types.int64, types.int64), build
+    return row(array, types.int64), build
 
 
-def _pair_update(instruction: str) -> Any:
+@intrinsic
+def make_row(typing: Any, x: Any, y: Any, z: Any, w: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        made = _ROW(None)
+        for number, value in enumerate(values):
+            made = builder.insert_element(made, value, _INT32(number))
+        return made
+
+    return row(*[types.float64] * 4), build
+
+
+def _transposed(builder: Any, places: list[Any]) -> list[Any]:
+    rows = [builder.load(builder.bitcast(p, _ROW.as_pointer()), align=8) for p in places]
+    a, b, c, d = (shuffle(builder, rows[i], rows[j], range(LANES)) for i, j in _PARTNERS)
+    low, high = (
+        (shuffle(builder, a, b, lanes), shuffle(builder, c, d, lanes)) for lanes in (_LOW, _HIGH)
+    )
+    return [shuffle(builder, *half, lanes) for lanes in (_EVEN, _ODD) for half in (low, high)]
+
+
+def _gather(kind: Any) -> Any:
+    def gather(typing: Any, array: Any, indices: Any, at: Any, offset: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            parts = [
+                _transposed(builder, _places(context, builder, signature, values, first))
+                for first in range(0, kind.lanes, LANES)
+            ]
+            entries = [join(builder, list(entry)) for entry in zip(*parts, strict=True)]
+            return context.make_tuple(builder, signature.return_type, entries)
+
+        return types.UniTuple(kind, 4)(array, indices, types.int64, types.int64), build
+
+    return intrinsic(gather)
+
+
+# Four vectors, or four bundles: entry `offset` of each row, and the three after it.
+gather_rows, gather_bundle = _gather(vector), _gather(bundle)
+
+
+def _pair_update(instruction: str, has_owner: bool = True) -> Any:
     def update(
         typing: Any, array: Any, indices: Any, at: Any, offset: Any, owner: Any, terms: Any
     ) -> Any:
@@ -84,6 +111,8 @@ def _pair_update(instruction: str) -> Any:
             for partners, both in zip(_PARTNERS, joined, strict=True):
                 for lane, row in zip(partners, _halves(builder, both), strict=True):
                     _update(builder, places[lane], instruction, row)
+            if not has_owner:
+                return
             total = builder.fadd(builder.fadd(*joined[:2]), builder.fadd(*joined[2:]))
             own = builder.add(values[3], values[4])
             place = builder.gep(data(context, builder, signature, values, 0), [own])
@@ -97,6 +126,7 @@ def _pair_update(instruction: str) -> Any:
 
 # Add four vectors of terms to the owner's row, and take them from, or add them to, the others'.
 add_opposite, add_to_both = _pair_update("fsub"), _pair_update("fadd")
+add_to_rows = _pair_update("fadd", has_owner=False)
 
 
 @intrinsic
@@ -130,4 +160,4 @@ def total(typing: Any, value: Any) -> Any:
             value = builder.fadd(*_halves(builder, value))
         return builder.extract_element(value, _INT32(0))
 
-    return types.float64(vector), build
+    return types.float64(value), build

@@ -6,17 +6,28 @@ import numpy as np
 
 from cacmpi.arrays import Floats
 from cacmpi.kernels.jit import inline
-from cacmpi.kernels.simd import floor, fma, splat, where_above
+from cacmpi.kernels.simd import fma, set_bits, shift_bits, smaller, splat
+
+WHOLE = 1.5 * 2.0**52  # a sum with it is rounded to a whole number, which its last bits then hold
+LOW_BITS = 28  # of a word that holds two coefficients: those of the higher power
 
 
 class Tables(NamedTuple):
-    """Cubics in t = r²·scale. The first interval and the one past the last are zero."""
+    """Polynomials in the place t, −½ to ½, within equal intervals of r².
 
-    pairs: Floats  # flat (own species, other's, interval, `row`): f of the other, φ, f of the own
-    row: int  # 8, or 12 in an alloy
+    Each table is flat (own species, other's, row, entry). Of its `intervals` + 2 rows, the first
+    two and the last are zero. A row has four entries, and in an alloy four more for the density
+    that the other atom receives.
+    """
+
+    densities: Floats  # cubics
+    slopes: (
+        Floats  # quadratics of f′/r and φ′/r: their constants, then a word with the rest of each
+    )
+    energies: Floats  # cubics of φ
     species: int
     intervals: int
-    scale: float  # 1/Å²
+    scale: float  # intervals in 1 Å²
     embedding: Floats  # (species, interval, 4): cubics in ρ·embedding_scale, the last one linear
     embedding_scale: float
     density_grid: float  # the constants that round a density, and a force or an energy
@@ -24,31 +35,52 @@ class Tables(NamedTuple):
 
 
 @inline
-def locate(tables: Tables, dx: Any, dy: Any, dz: Any) -> Any:
-    """The interval, and the place in it. NaN lands past the last."""
-    t, last = fma(dx, dx, fma(dy, dy, dz * dz)) * splat(tables.scale), splat(tables.intervals)
-    t = where_above(last, t, t, last)
-    interval = floor(t)
-    return interval, t - interval
+def squared(tables: Tables, dx: Any, dy: Any, dz: Any) -> Any:
+    """r², and half an interval: rounding then finds the row."""
+    return fma(dx, dx, fma(dy, dy, fma(dz, dz, splat(0.5 / tables.scale))))
+
+
+@inline
+def out_of_range(tables: Tables) -> Any:
+    """From here on, `squared` surely lies in the last row."""
+    return splat((tables.intervals + 0.5001) / tables.scale)
+
+
+@inline
+def table_of(tables: Tables, own: Any, other: Any) -> Any:
+    """The first row for two species, added to WHOLE."""
+    rows = float(tables.intervals + 2)
+    return fma(other, splat(rows), fma(own, splat(rows * tables.species), splat(WHOLE)))
+
+
+@inline
+def locate(tables: Tables, squares: Any, table: Any) -> Any:
+    """The row, added to WHOLE, and the place in it. NaN lands in the last."""
+    squares, scale = smaller(squares, out_of_range(tables)), splat(tables.scale)
+    row = fma(squares, scale, table)
+    return row, fma(squares, scale, table - row)
 
 
 @inline
 def cubic(c: Any, t: Any) -> Any:
-    """Its value and slope."""
-    a = fma(c[3], t, c[2])
-    b = fma(a, t, c[1])
-    return fma(b, t, c[0]), fma(fma(c[3], t, a), t, b)
+    return fma(fma(fma(c[3], t, c[2]), t, c[1]), t, c[0])
 
 
 @inline
-def pair_slope(c: Any, t: Any) -> Any:
-    """φ is stored as its value at the knot and the quadratic of its slope."""
-    return fma(fma(c[3], t, c[2]), t, c[1])
+def quadratic(constant: Any, word: Any, t: Any) -> Any:
+    """The whole word is the linear coefficient. Its last bits are the first of the other."""
+    return fma(fma(shift_bits(word, 64 - LOW_BITS), t, word), t, constant)
 
 
 @inline
-def pair_energy(c: Any, t: Any) -> Any:
-    return fma(fma(fma(c[3] * splat(1 / 3), t, c[2] * splat(0.5)), t, c[1]), t, c[0])
+def tension(own: Any, other: Any, received: Any, given: Any, pull: Any, alloy: bool) -> Any:
+    """A bond's (dE/dr)/r, from the F′ of its ends and its slopes; the same bits from either end.
+
+    Its last bit is set. A product with it is then never halfway between two points of the grid of
+    forces, so it is rounded alike whatever sum it is added to.
+    """
+    g = own * received + other * given + pull if alloy else fma(own + other, received, pull)
+    return set_bits(g, 1)
 
 
 @inline

@@ -20,7 +20,6 @@ from cacmpi.crystal.bulk.kernels.neighbours import BLOCK
 from cacmpi.crystal.bulk.kernels.pairs import (
     FORCE,
     ROW,
-    SLOPE,
     Box,
     Kept,
     Pairs,
@@ -29,10 +28,14 @@ from cacmpi.crystal.bulk.kernels.pairs import (
     embed,
     kept_from,
 )
+from cacmpi.crystal.bulk.kernels.ring import Stencil
+from cacmpi.crystal.bulk.kernels.rows import load_row, make_row, total
 from cacmpi.crystal.bulk.kernels.splines import Tables
+from cacmpi.crystal.bulk.kernels.stencil import add_stencil_densities, add_stencil_forces
 from cacmpi.kernels.clock import ATOMS, ELEMENTS, THERMOSTAT, charge, start_clocks
 from cacmpi.kernels.jit import kernel, routine
 from cacmpi.kernels.langevin import normal, site_bits, step_stream
+from cacmpi.kernels.simd import fma, nearest, store
 
 SPECIES, VELOCITY, SITE, WIDTH = 3, 4, 7, 8
 SPARE = 1  # vector that packing may write past the end of a block's
@@ -42,11 +45,11 @@ BEHIND, AHEAD, FREE, RIGID = range(4)  # how an atom moves; the first two are th
 class Members(NamedTuple):
     """The sites and then the atoms, in canonical order."""
 
-    reference: Floats  # (member, 3) Å
+    reference: Floats  # (member + 1, 3) Å; the last is spare, since four entries are loaded at once
     places: Array  # their rows in the work array
     slots: Array  # (atom,) in the state
     runs: Ints  # (run, 3): first atom, stop, and how they move
-    listed: Array  # (member, 3) Å from the reference, when the pair list was made
+    listed: Array  # the same, Å from the reference, when the pair list was made
 
 
 class Listing(NamedTuple):
@@ -55,11 +58,13 @@ class Listing(NamedTuple):
     blocks: Ints
     kept: Kept  # of the sites' vectors, then a ring for the atoms'
     ring: int  # vectors
+    stencil: Stencil  # the pairs that are not in the list
 
 
 class Motion(NamedTuple):
     dt: float
     masses: Floats  # by species
+    kicks: Floats  # (species, 4): dt/m three times, and 0
     node_kicks: Floats  # dt/m; 0 at a driven end
     baths: Floats  # (side, 5): velocity; decay in a step; noise·√m along each axis
     key: int
@@ -89,21 +94,27 @@ def place(system: System, drift: float) -> float:
 
     Only relative motion outdates a list, so the way is counted from a common `drift` along x.
     """
-    state, work, members = system.state, system.work, system.members
+    state, work, members, box = system.state, system.work, system.members, system.box
     sites, reference, listed = len(system.sites.elements), members.reference, members.listed
     species, furthest = system.tables.species - 1.0, 0.0
     place_sites(state, system.elements, system.sites, reference, members.places, work, species)
-    for member in range(np.uint64(len(reference))):
-        row = work[np.uint64(members.places[member]) * np.uint64(ROW) :]
-        if member >= np.uint64(sites):
-            own = state[members.slots[member - np.uint64(sites)]]
-            for axis in range(3):
-                row[axis], row[FORCE + axis] = reference[member, axis] + own[axis], 0.0
-            row[SLOPE], row[ROW - 1] = own[SPECIES], 0.0
-        x = row[0] - reference[member, 0] - listed[member, 0] - drift
-        y = row[1] - reference[member, 1] - listed[member, 1]
-        z = row[2] - reference[member, 2] - listed[member, 2]
-        furthest = max(furthest, x * x + y * y + z * z)
+    grid = make_row(box[0][2], box[1][2], box[2][2], 1.0)
+    inverse, zero = make_row(1 / box[0][2], 1 / box[1][2], 1 / box[2][2], 1.0), make_row(0, 0, 0, 0)
+    common, axes = make_row(drift, 0, 0, 0), make_row(1, 1, 1, 0)
+    for member in range(len(members.places)):
+        at, site = (
+            np.int64(members.places[np.uint64(member)]) * ROW,
+            load_row(reference, 3 * member),
+        )
+        if member < sites:
+            position = load_row(work, at)
+        else:
+            own = load_row(state, np.int64(members.slots[np.uint64(member - sites)]) * WIDTH)
+            position = nearest(fma(site, axes, own) * inverse) * grid
+            store(work, at, position)
+            store(work, at + FORCE, zero)
+        way = (position - site - load_row(listed, 3 * member) - common) * axes
+        furthest = max(furthest, total(way * way))
     return furthest
 
 
@@ -116,27 +127,33 @@ def remember(work: Floats, members: Members) -> None:
 
 
 @routine
-def _find_forces(system: System) -> None:
+def _find_forces(system: System, energies: bool) -> None:
     """Forces follow densities as closely as the pairs allow, while their slopes are in cache."""
     work, box, tables, rows = system.work, system.box, system.tables, system.rows
-    pairs, blocks, kept, ring = system.listing
+    pairs, blocks, kept, ring, stencil = system.listing
     places, sites = system.members.places, len(system.sites.elements)
+    add_stencil_densities(work, box, tables, stencil)
+    charge(system.clocks, ATOMS)
     of_sites = add_densities(work, box, tables, pairs, 0, blocks[0, 0], kept)
-    add_element_forces(system.state, tables, system.elements, system.sites, places, work, rows)
+    add_element_forces(
+        system.state, tables, system.elements, system.sites, places, work, rows, energies
+    )
     charge(system.clocks, ELEMENTS)
     base, done, place = blocks[0, 0] + SPARE, 0, 0
     for block in range(len(blocks) - 1):
-        first, stop, part = (
-            blocks[block, 0],
-            blocks[block + 1, 0],
-            kept_from(kept, tables, base + place),
-        )
-        blocks[block, 2] = count = add_densities(work, box, tables, pairs, first, stop, part)
-        blocks[block, 3], place = base + place, place + count if place + count < ring else 0
+        first, stop, count = blocks[block, 0], blocks[block + 1, 0], 0
+        if first < stop:
+            part = kept_from(kept, tables, base + place)
+            count = add_densities(work, box, tables, pairs, first, stop, part)
+        blocks[block, 2], blocks[block, 3] = count, base + place
+        place = place + count if place + count < ring else 0
         embed(work, tables, sites + block * BLOCK, min(sites + (block + 1) * BLOCK, len(places)))
         while done <= block and blocks[done, 1] <= block:
-            add_forces(work, box, tables, kept_from(kept, tables, blocks[done, 3]), blocks[done, 2])
+            if blocks[done, 2]:
+                part = kept_from(kept, tables, blocks[done, 3])
+                add_forces(work, box, tables, part, blocks[done, 2])
             done += 1
+    add_stencil_forces(work, box, tables, stencil)
     charge(system.clocks, ATOMS)
     add_forces(work, box, tables, kept, of_sites)
     pass_site_forces(system.elements, system.sites, places, work)
@@ -156,32 +173,49 @@ def _push(state: Floats, motion: Motion) -> None:
 
 
 @routine
-def _move_atoms(system: System, step: int) -> None:
+def _move_free(system: System, first: int, stop: int, is_rigid: bool) -> None:
+    """The fourth entries of a row's halves stay, since those of `kick` and `drift` are zero."""
+    state, members, dt, kicks = system.state, system.members, system.motion.dt, system.motion.kicks
+    places, drift = members.places[len(system.sites.elements) :], make_row(dt, dt, dt, 0)
+    for atom in range(np.uint64(first), np.uint64(stop)):
+        at = np.int64(members.slots[atom]) * WIDTH
+        velocity = load_row(state, at + VELOCITY)
+        if not is_rigid:
+            kick = load_row(kicks, 4 * np.int64(state[members.slots[atom], SPECIES]))
+            velocity = fma(
+                kick, load_row(system.work, np.int64(places[atom]) * ROW + FORCE), velocity
+            )
+            store(state, at + VELOCITY, velocity)
+        store(state, at, fma(drift, velocity, load_row(state, at)))
+
+
+@routine
+def _move_damped(system: System, first: int, stop: int, bath: Floats, step: int) -> None:
     state, work, members, motion = system.state, system.work, system.members, system.motion
-    dt, places, stream = (
-        motion.dt,
-        members.places[len(system.sites.elements) :],
-        step_stream(motion.key, step),
-    )
-    for run in range(len(members.runs)):
-        how = members.runs[run, 2]
-        for atom in range(np.uint64(members.runs[run, 0]), np.uint64(members.runs[run, 1])):
-            row, force = state[members.slots[atom]], work[np.uint64(places[atom] * ROW + FORCE) :]
-            inverse = 0.0 if how == RIGID else 1 / motion.masses[np.uint64(row[SPECIES])]
-            if how >= FREE:
-                for axis in range(3):
-                    row[VELOCITY + axis] += dt * inverse * force[axis]
-                    row[axis] += dt * row[VELOCITY + axis]
-                continue
-            bath, bits = motion.baths[how], site_bits(stream, np.uint64(np.int64(row[SITE])))
-            for axis in range(3):
-                before, mean = (
-                    row[VELOCITY + axis] + dt * inverse * force[axis],
-                    bath[0] * (axis == 0),
-                )
-                noise = bath[2 + axis] * np.sqrt(inverse) * normal(motion.normals, bits, axis)
-                row[VELOCITY + axis] = after = mean + bath[1] * (before - mean) + noise
-                row[axis] += dt / 2 * (before + after)
+    places, stream = members.places[len(system.sites.elements) :], step_stream(motion.key, step)
+    for atom in range(np.uint64(first), np.uint64(stop)):
+        row, force = state[members.slots[atom]], work[np.uint64(places[atom] * ROW + FORCE) :]
+        kick, bits = (
+            motion.kicks[np.uint64(row[SPECIES]), 0],
+            site_bits(stream, np.uint64(np.int64(row[SITE]))),
+        )
+        spread = np.sqrt(1 / motion.masses[np.uint64(row[SPECIES])])
+        for axis in range(3):
+            before, mean = row[VELOCITY + axis] + kick * force[axis], bath[0] * (axis == 0)
+            noise = bath[2 + axis] * spread * normal(motion.normals, bits, axis)
+            row[VELOCITY + axis] = after = mean + bath[1] * (before - mean) + noise
+            row[axis] += motion.dt / 2 * (before + after)
+
+
+@routine
+def _move_atoms(system: System, step: int) -> None:
+    runs = system.members.runs
+    for run in range(len(runs)):
+        first, stop, how = runs[run, 0], runs[run, 1], runs[run, 2]
+        if how >= FREE:
+            _move_free(system, first, stop, how == RIGID)
+        else:
+            _move_damped(system, first, stop, system.motion.baths[how], step)
         charge(system.clocks, ATOMS if how >= FREE else THERMOSTAT)
 
 
@@ -207,7 +241,7 @@ def advance(system: System, step: int, count: int, age: int, skin: float) -> int
         if place(system, drift * (age + taken)) > (skin / 2) ** 2:
             return taken
         charge(system.clocks, ATOMS)
-        _find_forces(system)
+        _find_forces(system, count == 0)
         if count:
             _move_nodes(system.state, system.elements, motion)
             charge(system.clocks, ELEMENTS)

@@ -1,0 +1,206 @@
+"""The two passes of the embedded-atom force under a stencil.
+
+Every term has the bits that the pair list would give it. The second pass looks its slopes up
+again, since keeping them for eight lanes would leave the cache.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from cacmpi.arrays import Floats
+from cacmpi.crystal.bulk.kernels.bundles import (
+    BUNDLE,
+    load_bundle,
+    load_each,
+    splat_each,
+    vectors_of,
+)
+from cacmpi.crystal.bulk.kernels.packing import store_indices
+from cacmpi.crystal.bulk.kernels.pairs import DENSITY, FORCE, Box
+from cacmpi.crystal.bulk.kernels.ring import (
+    SLOPE,
+    SPECIES,
+    SUMS,
+    Bonds,
+    Scratch,
+    Stencil,
+    X,
+    Y,
+    Z,
+    choose_bonds,
+    fetch,
+    find_ends,
+    owner,
+    partners,
+    place_of,
+)
+from cacmpi.crystal.bulk.kernels.rows import add_to_entries, add_to_rows, gather_bundle, prefetch
+from cacmpi.crystal.bulk.kernels.splines import (
+    WHOLE,
+    Tables,
+    cubic,
+    locate,
+    out_of_range,
+    quadratic,
+    squared,
+    table_of,
+    tension,
+)
+from cacmpi.kernels.jit import inline, routine
+from cacmpi.kernels.simd import LANES, fma, lanes_below, load, splat, store
+
+KEPT = 4 * LANES  # for a bond
+_T, _DX, _DY, _DZ = (n * BUNDLE * LANES for n in range(4))  # in what a bundle keeps
+
+
+@inline
+def _separations(scratch: Scratch, bonds: Bonds, bond: int, position: Any) -> Any:
+    dx = load_each(scratch.ring, scratch.others, bond, X) - position[0]
+    dy = load_each(scratch.ring, scratch.others, bond, Y) - position[1] + splat_each(bonds.y, bond)
+    dz = load_each(scratch.ring, scratch.others, bond, Z) - position[2] + splat_each(bonds.z, bond)
+    return dx, dy, dz
+
+
+@inline
+def _in_range(tables: Tables, stencil: Stencil, site: int, position: Any, doubtful: int) -> int:
+    """A bit for each doubtful bond that is in range in some lane."""
+    scratch, bits = stencil.scratch, 0
+    find_ends(stencil, scratch.doubtful, site, 0, doubtful + BUNDLE - 1)
+    for bond in range(0, doubtful, BUNDLE):
+        dx, dy, dz = _separations(scratch, scratch.doubtful, bond, position)
+        squares = vectors_of(squared(tables, dx, dy, dz))
+        for part in range(BUNDLE):
+            bits |= (lanes_below(squares[part], out_of_range(tables)) != 0) << bond + part
+    return bits
+
+
+@inline
+def _locate(
+    tables: Tables, scratch: Scratch, own: int, position: Any, count: int, forces: bool, alloy: bool
+) -> None:
+    """A loop of its own, so that the rows are known well before they are loaded."""
+    species = load(scratch.ring, own + SPECIES)
+    for bond in range(0, count, BUNDLE):
+        dx, dy, dz = _separations(scratch, scratch.near, bond, position)
+        squares = squared(tables, dx, dy, dz)
+        if alloy:
+            others = load_each(scratch.ring, scratch.others, bond, SPECIES)
+            row, t = locate(tables, squares, table_of(tables, species, others))
+        else:
+            row, t = locate(tables, squares, splat(WHOLE))
+        store_indices(scratch.rows, bond * LANES, row, 2 + alloy)
+        store(scratch.kept, bond * KEPT + _T, t)
+        if forces:
+            store(scratch.kept, bond * KEPT + _DX, dx)
+            store(scratch.kept, bond * KEPT + _DY, dy)
+            store(scratch.kept, bond * KEPT + _DZ, dz)
+
+
+@inline
+def _densities(tables: Tables, scratch: Scratch, own: int, count: int, alloy: bool) -> None:
+    ring, grid, total = scratch.ring, splat(tables.density_grid), splat(0.0)
+    for bond in range(0, count, BUNDLE):
+        t = load_bundle(scratch.kept, bond * KEPT + _T)
+        density = cubic(gather_bundle(tables.densities, scratch.rows, bond * LANES, 0), t)
+        given = received = vectors_of(density + grid - grid)
+        if alloy:
+            density = cubic(gather_bundle(tables.densities, scratch.rows, bond * LANES, 4), t)
+            given = vectors_of(density + grid - grid)
+        for part in range(BUNDLE):
+            other = np.int64(scratch.others[np.uint64(bond + part)]) + SUMS
+            store(ring, other, load(ring, other) + given[part])
+            total = total + received[part]
+    store(ring, own + SUMS, load(ring, own + SUMS) + total)
+
+
+@inline
+def _forces(tables: Tables, scratch: Scratch, own: int, count: int, alloy: bool) -> None:
+    """The sums start from the grid's constant, so each product is rounded as it is added.
+
+    A partner's gets the opposite sign; the owner's is turned round to match.
+    """
+    ring, kept, grid = scratch.ring, scratch.kept, splat(tables.force_grid)
+    slope, x, y, z = load(ring, own + SLOPE), grid, grid, grid
+    for bond in range(0, count, BUNDLE):
+        t = load_bundle(kept, bond * KEPT + _T)
+        c = gather_bundle(tables.slopes, scratch.rows, bond * LANES, 0)
+        given = received = quadratic(c[0], c[2], t)
+        pull = quadratic(c[1], c[3], t)
+        if alloy:
+            c = gather_bundle(tables.slopes, scratch.rows, bond * LANES, 4)
+            given = quadratic(c[0], c[2], t)
+        slopes = load_each(ring, scratch.others, bond, SLOPE)
+        tensions = vectors_of(tension(slope, slopes, received, given, pull, alloy))
+        for part in range(BUNDLE):
+            other, at = np.int64(scratch.others[np.uint64(bond + part)]), bond * KEPT + part * LANES
+            g, dx = tensions[part], load(kept, at + _DX)
+            dy, dz = load(kept, at + _DY), load(kept, at + _DZ)
+            x, y, z = fma(g, dx, x), fma(g, dy, y), fma(g, dz, z)
+            store(ring, other + SUMS + X, fma(g, dx, load(ring, other + SUMS + X)))
+            store(ring, other + SUMS + Y, fma(g, dy, load(ring, other + SUMS + Y)))
+            store(ring, other + SUMS + Z, fma(g, dz, load(ring, other + SUMS + Z)))
+    store(ring, own + SUMS + X, load(ring, own + SUMS + X) - (x - grid))
+    store(ring, own + SUMS + Y, load(ring, own + SUMS + Y) - (y - grid))
+    store(ring, own + SUMS + Z, load(ring, own + SUMS + Z) - (z - grid))
+
+
+@inline
+def _add_column(
+    work: Floats, tables: Tables, stencil: Stencil, column: int, forces: bool, alloy: bool
+) -> None:
+    sites, scratch = len(stencil.plane.keys), stencil.scratch
+    sure, doubtful = choose_bonds(tables, stencil, column)
+    coming = stencil.rows[(min(column + 1, stencil.columns - 1) + stencil.reach) * sites * LANES :]
+    for site in range(sites):
+        for part in range(LANES):
+            prefetch(work, coming[np.uint64(site * LANES + part)])
+        own, position = owner(stencil, column, site)
+        if not forces:
+            bits = _in_range(tables, stencil, site, position, doubtful)
+            stencil.in_range[np.uint64(column * sites + site)] = bits
+        count = partners(stencil, column, site, sure)
+        _locate(tables, scratch, own, position, count, forces, alloy)
+        if forces:
+            _forces(tables, scratch, own, count, alloy)
+        else:
+            _densities(tables, scratch, own, count, alloy)
+
+
+@inline
+def _deliver(work: Floats, tables: Tables, stencil: Stencil, column: int, forces: bool) -> None:
+    sums, sites = stencil.scratch.ring[SUMS:], len(stencil.plane.keys)
+    grid = splat(tables.force_grid)
+    for site in range(sites):
+        at, own = (column * sites + site) * LANES, place_of(stencil, column, site)
+        if forces:
+            x, y, z = load(sums, own + X), load(sums, own + Y), load(sums, own + Z)
+            add_to_rows(
+                work, stencil.rows, at, FORCE, 0, (grid - x, grid - y, grid - z, splat(0.0))
+            )
+        else:
+            add_to_entries(work, stencil.rows, at, DENSITY, load(sums, own))
+
+
+@inline
+def _walk(work: Floats, box: Box, tables: Tables, stencil: Stencil, forces: bool) -> None:
+    sums, start = (3, tables.force_grid) if forces else (1, 0.0)
+    for column in range(-stencil.reach, stencil.columns + stencil.reach):
+        if column < stencil.columns:
+            fetch(work, box, stencil, column + stencil.reach, sums, start)
+        if 0 <= column < stencil.columns and tables.species > 1:
+            _add_column(work, tables, stencil, column, forces, True)
+        elif 0 <= column < stencil.columns:
+            _add_column(work, tables, stencil, column, forces, False)
+        if column >= 0:
+            _deliver(work, tables, stencil, column, forces)
+
+
+@routine
+def add_stencil_densities(work: Floats, box: Box, tables: Tables, stencil: Stencil) -> None:
+    _walk(work, box, tables, stencil, False)
+
+
+@routine
+def add_stencil_forces(work: Floats, box: Box, tables: Tables, stencil: Stencil) -> None:
+    _walk(work, box, tables, stencil, True)
