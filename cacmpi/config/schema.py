@@ -54,7 +54,7 @@ class Config(Section):
     seed: Annotated[int, whole(0, 2**63 - 1)] = 1
     bonds: Annotated[str, one_of("fixed", "cutoff")] = "fixed"
     cutoff: Annotated[float, real(values.BOND_LENGTHS, 1.05, 4)] = 1.366
-    skin: Annotated[float, real(values.BOND_LENGTHS, 0.01, 1)] = 0.15
+    skin: Annotated[float, real(values.BOND_LENGTHS, 0.01, 1)] = 0.2
     start_from: OptionalPath = None
     shock: Annotated[Shock | None, OR_ABSENT] = None
     domain: Annotated[Domain, OR_DEFAULTS] = Domain()

@@ -114,7 +114,7 @@ class Slab(Protocol):
 
     @property
     def clocks(self) -> Ints:
-        """ns spent on atoms, on elements and on the thermostat."""
+        """ns spent on atoms, on elements, on the thermostat, and on the atoms' pair lists."""
 
     @property
     def velocity_x(self) -> Floats:
@@ -192,6 +192,14 @@ class Model(Protocol[M, S]):
 
     def work_changes(self, mesh: M) -> list[int]:
         """The columns near which that cost does not grow linearly."""
+
+    @property
+    def exchange_work(self) -> float:
+        """The cost of one halo exchange, in the same unit."""
+
+    @property
+    def cost_varies(self) -> bool:
+        """Whether it depends on what the atoms do, so that cuts should follow measured times."""
 
     def steps_per_exchange(self, mesh: M) -> int: ...
     def halo_limits(self, mesh: M, cuts: Ints, steps: int) -> tuple[Ints, Ints]:

@@ -18,7 +18,7 @@ from cacmpi.driver.resources import (
 )
 from cacmpi.driver.start_from import check_start
 from cacmpi.errors import Notice
-from cacmpi.parallel.slabs import usable_ranks
+from cacmpi.parallel.slabs import EFFICIENT, efficient_ranks, usable_ranks
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,8 @@ class Checked:
             "mesh": f"{mesh.atoms:,} atoms, {parts['elements']}",
             "window": f"{window}; damping {plan.model.damping:.3g}/ps",
             "time": f"{plan.steps:,} steps of {config.time.step:g} ps",
-            "ranks": f"{self.ranks}, of at most {usable_ranks(mesh):,} usable",
+            "ranks": f"{self.ranks}, of at most {usable_ranks(mesh):,} usable; up to about "
+            f"{efficient_ranks(plan.model, mesh):,} should be {EFFICIENT:.0%} efficient",
             "memory": f"about {in_bytes(memory_needed(plan, self.ranks))} a rank",
             "disk": f"about {in_bytes(disk_needed(plan))}",
         }

@@ -73,6 +73,8 @@ class Progress:
             shares = ", ".join(
                 f"{name} {timings[name] / total:.1%}" for name in (*PHASES, "imbalance")
             )
+            if timings["lists"]:
+                shares += f"; pair lists, counted in atoms, {timings['lists'] / total:.1%}"
             self.say(f"timing   {total:.1f} s, {1e6 * total / steps:.1f} µs a step: {shares}")
 
 

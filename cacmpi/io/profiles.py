@@ -20,6 +20,7 @@ from cacmpi.io.profiles_layout import (
     FRONT,
     PROFILES,
     SCALARS,
+    TIMING,
     build_run_file,
     rebuild_run_file,
     run_layout,
@@ -123,7 +124,9 @@ class ProfileWriter:
         self._written = max(self._written, self.next_frame)
 
     def write_timing(self, seconds: Mapping[str, float]) -> None:
-        self._write_numbers({f"timing/{name}": value for name, value in seconds.items()}, 0)
+        self._write_numbers(
+            {f"timing/{name}": seconds[name] for name in TIMING if name in seconds}, 0
+        )
 
     def sync(self) -> None:
         """Make the frames so far outlast a crash of the machine."""

@@ -4,11 +4,14 @@ import numpy as np
 
 from cacmpi.arrays import Array, Floats, Ints
 from cacmpi.crystal.protocol import Mesh, Model, Remap, Slab
+from cacmpi.kernels.clock import LISTS
 from cacmpi.parallel.halo import Halo, pad_starts
 from cacmpi.parallel.routes import Route, fetch, route
-from cacmpi.parallel.slabs import cut_slabs
+from cacmpi.parallel.slabs import balanced, cut_slabs
 from cacmpi.parallel.timing import WORK, Stopwatch
 from cacmpi.parallel.world import World
+
+BALANCE_STEPS = 150  # at least, over which the ranks' times are compared
 
 
 class Domain:
@@ -20,6 +23,7 @@ class Domain:
         self.image_offsets = model.image_offsets(mesh)
         self._depth = model.steps_per_exchange(mesh)
         self._conveyor: dict[int, tuple[Route, Remap]] = {}
+        self._busy, self._timed = 0, 0  # ns and steps, since the times were last compared
         self._build(mesh, cut_slabs(model, mesh, world.size) if cuts is None else cuts)
 
     @property
@@ -54,8 +58,11 @@ class Domain:
                 stopwatch.charge("atoms")
                 self._halo.refresh()
                 stopwatch.charge("halo")
-        for phase, nanoseconds in zip(WORK, slab.clocks.tolist(), strict=False):
+        clocks = slab.clocks.tolist()
+        for phase, nanoseconds in zip(WORK, clocks, strict=False):
             stopwatch.transfer(nanoseconds * 1e-9, "atoms", phase)
+        stopwatch.lists += clocks[LISTS] * 1e-9
+        self._busy, self._timed = self._busy + sum(clocks[: LISTS + 1]), self._timed + count
 
     def move(self, mesh: Mesh, shift: int, number: int = 1) -> None:
         """Remap onto `mesh`, whose column c is now column c + shift, and share it out afresh.
@@ -64,7 +71,8 @@ class Domain:
         counts the window's moves, this one included.
         """
         same = mesh == self.mesh
-        cuts = self.cuts if same else cut_slabs(self.model, mesh, self.world.size)
+        cuts = self._balanced() if same else cut_slabs(self.model, mesh, self.world.size)
+        same = same and np.array_equal(cuts, self.cuts)
         transfers, remap = (same and self._conveyor.get(shift)) or self._plan_move(
             mesh, shift, cuts
         )
@@ -79,6 +87,15 @@ class Domain:
             self.refresh()
             self.image_offsets = self.image_offsets + self.world.sum(before - self._pad_means())
         self.refresh()
+
+    def _balanced(self) -> Ints:
+        """Timings may decide the cuts, since no result depends on those."""
+        world = self.world
+        if world.size == 1 or not self.model.cost_varies or self._timed < BALANCE_STEPS:
+            return self.cuts
+        busy = world.sum(self._busy * (np.arange(world.size) == world.rank))
+        self._busy = self._timed = 0
+        return balanced(self.model, self.mesh, self.cuts, busy * 1e-9)
 
     def _build(self, mesh: Mesh, cuts: Ints) -> None:
         self.mesh, self.cuts = mesh, cuts

@@ -1,20 +1,55 @@
 """Cutting the mesh into one x-slab for each rank."""
 
+from bisect import bisect
+
 import numpy as np
 
-from cacmpi.arrays import Ints
+from cacmpi.arrays import Floats, Ints
 from cacmpi.crystal.cells import cell_count, cell_of, cell_start
 from cacmpi.crystal.protocol import Mesh, Model
 
 LEAST_CELLS = 4  # for each rank
+EFFICIENT, MOST_ADVISED = 0.7, 100_000
+TOLERATED = 1.04  # the busiest rank's time over the mean
 
 
 def usable_ranks(mesh: Mesh) -> int:
     return max(1, cell_count(mesh) // LEAST_CELLS)
 
 
-def cut_slabs(model: Model, mesh: Mesh, ranks: int) -> Ints:
-    """Rank r owns columns cuts[r]..cuts[r + 1]: equal work, cut between cells, pads at the ends."""
+def efficiency(model: Model, mesh: Mesh, ranks: int) -> float:
+    """An estimate: an equal share of the work, over the largest slab's with its halo."""
+    if ranks == 1:
+        return 1.0
+    steps = model.steps_per_exchange(mesh)
+    held = model.halo_limits(mesh, cut_slabs(model, mesh, ranks), steps)
+    before, after = (model.work_before(mesh, np.clip(ends, 0, mesh.columns)) for ends in held)
+    whole = model.work_before(mesh, np.array([mesh.columns]))[0]
+    return float(whole / ranks / ((after - before).max() + model.exchange_work / steps))
+
+
+def efficient_ranks(model: Model, mesh: Mesh) -> int:
+    """The most whose estimate is still EFFICIENT."""
+    counts = range(2, min(usable_ranks(mesh), MOST_ADVISED) + 1)
+    return 1 + bisect(counts, False, key=lambda ranks: efficiency(model, mesh, ranks) < EFFICIENT)
+
+
+def balanced(model: Model, mesh: Mesh, cuts: Ints, seconds: Floats) -> Ints:
+    """Cuts nearer to equal time than those on which the ranks took these `seconds`."""
+    if seconds.max() < TOLERATED * seconds.mean():
+        return cuts
+    work = model.work_before(mesh, np.clip(cuts, 0, mesh.columns))
+    elapsed = np.append(0, seconds.cumsum())
+    even = np.interp(np.linspace(0, elapsed[-1], len(cuts)), elapsed, work)
+    # Only part of the way, since the cost is not uniform within a slab.
+    return cut_slabs(model, mesh, len(seconds), (0.7 * even + 0.3 * work)[1:-1] / work[-1])
+
+
+def cut_slabs(model: Model, mesh: Mesh, ranks: int, shares: Floats | None = None) -> Ints:
+    """Rank r owns columns cuts[r]..cuts[r + 1], cut between cells, with the pads at the ends.
+
+    `shares` of the work lie before the inner cuts; by default, equal ones.
+    """
     ends = [-mesh.pad], [mesh.columns + mesh.pad]
     if ranks == 1:
         return np.concatenate(ends)
@@ -24,6 +59,8 @@ def cut_slabs(model: Model, mesh: Mesh, ranks: int) -> Ints:
     knots = np.unique(np.clip(cell_of(mesh, np.array(marks))[:, None] + np.arange(-2, 3), 0, cells))
     work = model.work_before(mesh, cell_start(mesh, knots))
     rank = np.arange(1, ranks)
-    cuts = np.rint(np.interp(work[-1] * rank / ranks, work, knots)).astype(np.int64)
+    cuts = np.rint(
+        np.interp(work[-1] * (rank / ranks if shares is None else shares), work, knots)
+    ).astype(np.int64)
     cuts = np.maximum.accumulate(np.clip(cuts - rank, 0, cells - ranks)) + rank  # a cell for each
     return np.concatenate([ends[0], cell_start(mesh, cuts), ends[1]])

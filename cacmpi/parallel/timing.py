@@ -16,6 +16,7 @@ class Stopwatch:
 
     def restart(self) -> None:
         self.seconds = dict.fromkeys(PHASES, 0.0)
+        self.lists = 0.0  # the part of `atoms` that went into making pair lists
         self._last = perf_counter()
 
     def charge(self, phase: str) -> None:
@@ -40,4 +41,5 @@ class Stopwatch:
         total = sum(mean.values())
         imbalance = max(busiest - sum(mean[phase] for phase in WORK), 0.0)
         mean["halo"] = max(mean["halo"] - imbalance, 0.0)
-        return {**mean, "imbalance": imbalance, "total": total}
+        lists = float(world.sum(np.array([self.lists]))[0]) / world.size
+        return {**mean, "imbalance": imbalance, "total": total, "lists": lists}

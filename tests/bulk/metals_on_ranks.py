@@ -1,16 +1,18 @@
 """Run on 3 ranks: simulates each case on 1, 2 and 3 of them, into FOLDER/<case>/<ranks>.
 
-On 2 ranks the run is stopped half way, and resumed on 3.
+The cuts keep moving. On 2 ranks the run is stopped half way, and resumed on 3.
 """
 
 import sys
 from pathlib import Path
 
+import numpy as np
 from metals import config_of, sizes
 
 import cacmpi
 from cacmpi.config import with_overrides
 from cacmpi.crystal.bulk import calibration
+from cacmpi.parallel import domain, slabs
 from cacmpi.parallel.world import get_world
 
 SHOCK = {"shock": {"strain": 0.05}, "thermostat": {"band_columns": 6}}
@@ -50,8 +52,15 @@ CASES = {
 }
 
 
+def uneven(model, mesh, cuts, seconds):
+    """The cuts move at every chance, as if one rank and then another had been slow."""
+    slow = np.arange(len(seconds)) == cuts[1] % len(seconds)
+    return slabs.balanced(model, mesh, cuts, 1 + 0.5 * slow)
+
+
 def main(folder):
     calibration.STEPS = (200, 200, 300)  # any states serve to compare bits
+    domain.BALANCE_STEPS, domain.balanced = 10, uneven
     world = get_world()
     pair = world.split(int(world.rank == 2))
     for name, settings in CASES.items():

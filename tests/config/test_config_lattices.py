@@ -47,7 +47,7 @@ relax: {strain: 0.0, steps: 1, perturbation: 0.0, tolerance: 1.0e-08, max_iterat
 
 
 def test_the_sheet_means_what_it_did_in_format_1():
-    config = make_config({"shock": {}})
+    config = make_config({"shock": {}, "skin": 0.15})  # it changes no result
     assert parse_config(FORMAT_1) == config
     assert (config.lattice, config.species, config.domain.width) == ("triangular", {"Cu": 1}, None)
     void = make_config({"domain": {"void": {"radius": 5}}}).domain.model_dump()["void"]

@@ -6,7 +6,6 @@ from oracle import Tiling, modified_morse
 from yield_cases import AT_REST, ELEMENTS, vary
 
 from cacmpi.crystal.sheet.kernels.probe import COORDINATION, ENERGY
-from cacmpi.crystal.sheet.kernels.state import FX, FY
 from cacmpi.crystal.sheet.sampling import Sampler
 from cacmpi.driver.plan import make_plan
 from cacmpi.parallel.domain import Domain
@@ -59,7 +58,7 @@ def every_pair(plan, tiling, u):
     ],
 )
 def test_forces_and_energy_of_a_disordered_state(keys):
-    plan = make_plan(vary(AT_REST, "domain.strain=0.05", keys))
+    plan = make_plan(vary(AT_REST, "domain.strain=0.05 thermostat.damping=0", keys))
     mesh, r0, rng = plan.mesh, plan.mesh.lattice.r0, np.random.default_rng(1)
     tiling, domain = Tiling(mesh), Domain(World.serial(), plan.model, mesh)
     c, _, is_node = tiling.points.T
@@ -76,7 +75,9 @@ def test_forces_and_energy_of_a_disordered_state(keys):
         forces, energy, neighbours = every_pair(plan, tiling, points[:, :2])
 
         inside = tiling.in_domain
-        found = domain.slab.state[[FX, FY]][:, domain.owned_slots].T
+        domain.advance(0, 1)  # from rest, so the velocities give the forces
+        sites = np.where(is_node, mesh.element.sites / mesh.element.nodes, 1)[:, None]
+        found = domain.read()[:, 2:] * sites * plan.model.crystal.mass / plan.model.dt
         np.testing.assert_allclose(found[inside], forces[inside], rtol=1e-9, atol=1e-6)
         assert sample.bonds[inside, ENERGY].sum() == pytest.approx(energy, rel=1e-10)
         assert len(set(neighbours)) > 2

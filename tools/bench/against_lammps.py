@@ -11,14 +11,17 @@ from cacmpi.driver.plan import Plan
 from cacmpi.parallel.world import World
 
 TABLE_POINTS = 1000  # small enough to stay in the cache
-WARMING_STEPS = 150
+WARMING_STEPS = 100
 
 
-def lammps_steps(plan: Plan, style: str, steps: int) -> Case:
-    """`style` is "pair" (one list, never rebuilt), "bond" (six fixed bonds) or "rebuilt"."""
+def lammps_steps(plan: Plan, style: str, steps: int, skin: float = 0.0) -> Case:
+    """`style` is "pair" (one list, never rebuilt), "bond" (six fixed bonds) or "rebuilt".
+
+    The last needs a `skin`, in r0.
+    """
     config, crystal, mesh = plan.config, plan.model.crystal, plan.mesh
     r0 = crystal.lattice.r0
-    cutoff, skin = config.cutoff * r0, config.skin * r0
+    cutoff, skin = config.cutoff * r0, skin * r0
 
     def case(world: World) -> float:
         with TemporaryDirectory() as folder, closing(start_lammps(world.comm)) as lmp:
@@ -29,7 +32,7 @@ def lammps_steps(plan: Plan, style: str, steps: int) -> Case:
             forces = f"""
                 pair_style table linear {TABLE_POINTS}
                 pair_coeff 1 1 "{table}" PAIR {cutoff}
-                neighbor {skin if style == "rebuilt" else 0} bin
+                neighbor {skin} bin
             """
             if style == "bond":
                 forces = f"""

@@ -15,6 +15,7 @@ from cacmpi.driver.initial import initial_points
 from cacmpi.driver.plan import make_plan
 from cacmpi.parallel.domain import Domain
 from cacmpi.parallel.launcher import find_mpiexec
+from cacmpi.parallel.timing import PHASES
 from cacmpi.parallel.world import World, get_world
 
 Case = Callable[[World], float]  # seconds for one step
@@ -54,17 +55,14 @@ class WholeRun:
         return float(np.median([sum(t[p] for p in phases) / t["total"] for t in self._timings]))
 
     def profile(self) -> str:
-        phases = [
-            "atoms",
-            "elements",
-            "thermostat",
-            "halo",
-            "window",
-            "output",
-            "imbalance",
-            "other",
-        ]
-        return ", ".join(f"{phase} {self.share(phase):.1%}" for phase in phases)
+        return profile(self._timings)
+
+
+def profile(timings: list[dict[str, float]]) -> str:
+    """Median shares of the time. That of the pair lists is within that of the atoms."""
+    parts = *PHASES, "imbalance", "lists"
+    shares = np.median([[one[part] / one["total"] for part in parts] for one in timings], axis=0)
+    return ", ".join(f"{part} {share:.1%}" for part, share in zip(parts, shares, strict=True))
 
 
 def bare_steps(config: dict[str, Any]) -> Case:

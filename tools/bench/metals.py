@@ -1,22 +1,36 @@
 """Speed and memory in three dimensions: Mishin's copper from LAMMPS's own file, at 300 K."""
 
+import shutil
 import time
 from contextlib import closing
+from dataclasses import replace
+from math import sqrt
+from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
 from lammps_reference import start_lammps
 from verify.metals import wheel_file
+from verify.runs import references
 
+import cacmpi
 from bench.footprint import run_command
-from bench.harness import Bench, Case, WholeRun, bare_steps, report
+from bench.harness import Bench, Case, WholeRun, bare_steps, profile, report
 from bench.speed import side_by_side
-from cacmpi.driver.plan import Plan
+from cacmpi.crystal.bulk.kernels.step import SITE, VELOCITY
+from cacmpi.driver.initial import initial_points
+from cacmpi.driver.plan import Plan, make_plan
+from cacmpi.io.checkpoints import newest_checkpoint
+from cacmpi.parallel.domain import Domain
 from cacmpi.parallel.world import World
+from cacmpi.physics.units import BOLTZMANN
 
 STEP = 0.002  # ps
-LAMMPS_SKINS = (0.5, 0.7, 1.0)  # Å; the fastest counts
+LAMMPS_SKINS = (0.4, 0.7, 1.0)  # Å; the fastest counts
 CUBE = 40, "7.26 nm"  # columns and width of 32,000 atoms
+# The particle velocity, the width, the ps in which the shock settles, and those that are timed.
+PISTONS = ("slipped", 1.0, "3.6 nm", 6, 1), ("molten", 4.2357, "2.2 nm", 3, 0.5)
 
 
 def copper(fine: Any, width: str, steps: int, coarse: Any = 0, **more: Any) -> dict[str, Any]:
@@ -26,56 +40,116 @@ def copper(fine: Any, width: str, steps: int, coarse: Any = 0, **more: Any) -> d
         "potential": {"file": wheel_file("Cu_mishin1.eam.alloy")},
         "domain": domain,
         "time": {"step": STEP, "duration": steps * STEP},
-        "output": {"checkpoint_every": 0, "profile_every": 1},
+        "output": {"checkpoint_every": 0},
     } | more
+
+
+def elastic(width: str, steps: int) -> dict[str, Any]:
+    return copper("100 nm", width, steps, "10 nm", shock={"strain": 0.05})
 
 
 def periodic(fine: Any, width: str, steps: int, coarse: Any = 0, **more: Any) -> dict[str, Any]:
     still = {"mesh": {"ends": "periodic"}, "thermostat": {"damping": 0}}
+    still["output"] = {"checkpoint_every": 0, "profile_every": 1}
     return copper(fine, width, steps, coarse, **still | more)
 
 
-def lammps_steps(plan: Plan, skin: float, steps: int) -> Case:
-    """The same periodic crystal, with no thermostat and no output."""
-    cells, temperature = (plan.mesh.columns // 2, *plan.mesh.periods), plan.config.temperature
+def lammps_steps(domain: Domain, skin: float, steps: int) -> Case:
+    """The atoms that a periodic domain has now, with no thermostat and no output."""
+    model, mesh = domain.model, domain.mesh
+    rows = domain.read()[mesh.pad * mesh.rows : (mesh.pad + mesh.columns) * mesh.rows]
+    box = np.array([mesh.columns * model.column_spacing, *mesh.widths])
+    positions = (mesh.positions(np.arange(mesh.columns)) + rows[:, :3]) % box
+    velocities = rows[:, VELOCITY:SITE]
+    temperature = model.metal.mass * np.mean(velocities**2) / BOLTZMANN
 
     def case(world: World) -> float:
         with closing(start_lammps(world.comm)) as lmp:
             lmp.commands_string(f"""
                 units metal
-                lattice fcc {plan.model.lattice.constant}
-                region box block 0 {cells[0]} 0 {cells[1]} 0 {cells[2]}
+                region box block 0 {box[0]} 0 {box[1]} 0 {box[2]}
                 create_box 1 box
-                create_atoms 1 box
+            """)
+            atoms = positions.ravel().tolist(), velocities.ravel().tolist()
+            lmp.create_atoms(len(rows), None, [1] * len(rows), *atoms)
+            lmp.commands_string(f"""
                 pair_style eam/alloy/opt
-                pair_coeff * * "{plan.config.potential.file}" Cu
+                pair_coeff * * "{model.config.potential.file}" Cu
                 neighbor {skin} bin
                 neigh_modify every 1 delay 0 check yes
-                velocity all create {2 * temperature} 1 loop geom
                 fix step all nve
-                timestep {STEP}
-                run 40 post no
+                timestep {model.dt}
+                run 2 post no
             """)
             start = time.perf_counter()
             lmp.command(f"run {steps} pre no post no")
             seconds, reached = time.perf_counter() - start, lmp.get_thermo("temp")
-        if not 0.7 < reached / temperature < 1.3:
-            raise RuntimeError(f"LAMMPS ran at {reached:.0f} K, so the cases are not alike.")
+            if lmp.get_natoms() != len(rows) or not 0.9 < reached / temperature < 1.1:
+                raise RuntimeError(f"LAMMPS ran at {reached:.0f} K, so the cases are not alike.")
         return seconds / steps
 
     return case
 
 
+def domain_steps(domain: Domain, steps: int) -> Case:
+    """With the pair lists that they need, from the state that the domain has now."""
+    rows = domain.read()
+
+    def case(world: World) -> float:
+        domain.write(rows)
+        domain.advance(0, 1)
+        start = time.perf_counter()
+        domain.advance(1, steps)
+        return (time.perf_counter() - start) / steps
+
+    return case
+
+
+def warm_domain(plan: Plan) -> Domain:
+    domain = Domain(World.serial(), plan.model, plan.mesh)
+    domain.write(initial_points(domain.world, plan.model, plan.mesh, domain.cuts))
+    return domain
+
+
+def _race(bench: Bench, name: str, ours: Case, domain: Domain, steps: int, target: str) -> None:
+    theirs = [(1, lammps_steps(domain, skin, steps)) for skin in LAMMPS_SKINS]
+    mine, *others = bench.compare((1, ours), *theirs)
+    skin, fastest = min(zip(LAMMPS_SKINS, others, strict=True), key=lambda one: one[1].sum())
+    for who, seconds in ("cacmpi", mine), (f"LAMMPS eam/alloy/opt, skin {skin} Å", fastest):
+        bench.report(f"{name}: {who}", 1e9 * seconds / domain.mesh.atoms, " ns an atom-step")
+    heat = domain.model.metal.mass * np.mean(domain.read()[:, VELOCITY:SITE] ** 2) / BOLTZMANN
+    name = f"{name}, {domain.mesh.atoms:,} atoms at {heat:,.0f} K"
+    bench.report(f"{name}: faster than LAMMPS", fastest / mine, "×", target)
+
+
 def against_lammps(bench: Bench) -> None:
     for name, shape in ("a cube", CUBE), ("a bar 2.9 nm wide", (250, "2.9 nm")):
         ours = WholeRun(periodic(*shape, 500))
-        theirs = [(1, lammps_steps(ours.plan, skin, 80)) for skin in LAMMPS_SKINS]
-        mine, *others = bench.compare((1, ours), *theirs)
-        fastest = min(others, key=sum)
-        for who, seconds in ("cacmpi", mine), ("LAMMPS eam/alloy/opt", fastest):
-            bench.report(f"{name}: {who}", 1e9 * seconds / ours.plan.mesh.atoms, " ns an atom-step")
-        bench.report(f"{name}, 32,000 atoms: faster than LAMMPS", fastest / mine, "×", "≥ 5")
+        _race(bench, name, ours, warm_domain(ours.plan), 50, "≥ 5")
         bench.note(ours.profile)
+
+
+def melt(bench: Bench) -> None:
+    """A periodic liquid at the density and temperature behind a shock of 376 GPa."""
+    (row,) = (row for row in references("metal_hugoniot.csv") if row["direction"] == "melt")
+    piston = {"model": "piston", "particle_velocity": float(row["up"])}
+    step = make_plan(cacmpi.make_config({"lattice": "fcc", "shock": piston})).model.dt
+    plan = make_plan(cacmpi.make_config(periodic(*CUBE, 1, time={"step": step})))
+    constant = float(row["a"]) * (1 - float(row["strain"])) ** (1 / 3)
+    lattice = replace(plan.model.lattice, constant=constant)
+    model, mesh = replace(plan.model, lattice=lattice), replace(plan.mesh, lattice=lattice)
+    domain, speed = Domain(World.serial(), model, mesh), sqrt(BOLTZMANN / model.metal.mass)
+    rows = domain.read()
+    rows[:, VELOCITY:SITE] = np.random.default_rng(1).normal(size=(len(rows), 3))
+    for factor in 4, 2, 1, 1, 1, 1:  # overheated at first, so that it melts at once
+        velocities = rows[:, VELOCITY:SITE]
+        velocities *= speed * sqrt(factor * float(row["T_behind"])) / velocities.std()
+        domain.write(rows)
+        domain.advance(0, round(0.04 / step))
+        rows = domain.read()
+    crystalline = np.mean(domain.slab.neighbours.structures(domain.slab.system, 3.0)[:, 0] > 0)
+    bench.note(lambda: f"{crystalline:.1%} crystalline, steps of {step} ps")
+    _race(bench, "the melt", domain_steps(domain, 100), domain, 40, "≥ 3")
 
 
 def alloy(bench: Bench) -> None:
@@ -90,20 +164,85 @@ def alloy(bench: Bench) -> None:
 
 
 def overhead(bench: Bench) -> None:
-    config = copper("100 nm", "1.8 nm", 1000, "10 nm", shock={"strain": 0.05})
-    whole = WholeRun(config)
-    bare = bare_steps(periodic(whole.plan.config.domain.fine_columns, "1.8 nm", 500))
-    one, two, alone, busy = bench.compare(
-        (1, whole), (2, WholeRun(config)), (1, bare), (2, side_by_side(bench, whole))
-    )
+    whole = WholeRun(elastic("1.8 nm", 1000))
+    bare = bare_steps(periodic(whole.plan.config.domain.fine_columns, "1.8 nm", 1000))
+    one, alone = bench.compare((1, whole), (1, bare))
     bench.report("conveyor with elements against a bare step", one / alone, "×", "≤ 1.25")
     bench.note(whole.profile)
-    bench.report("the same, 2 ranks against 1", one / two, "×", "≥ 1.8")
-    bench.report("    the machine's limit, with no exchange", 2 * one / busy, "×")
+
+
+def _continued(folder: Path, duration: float, profiles: list[str]) -> Case:
+    """A copy of the run in `folder`, resumed."""
+
+    def case(world: World) -> float:
+        with TemporaryDirectory() as scratch:
+            copy = Path(world.broadcast(scratch), "run")
+            if world.rank == 0:
+                shutil.copytree(folder, copy)
+            world.barrier()
+            longer = [f"time.duration={duration}"]
+            timings = cacmpi.resume(copy, longer, world=world, quiet=True).timings
+        profiles.append(profile([timings]))
+        return timings["total"] / timings["steps"]
+
+    return case
+
+
+def piston(bench: Bench) -> None:
+    """Steady shocks, continued for a while; the bare step is taken from the same state."""
+    for name, velocity, width, settled, more in PISTONS:
+        shock = {"model": "piston", "particle_velocity": velocity}
+        timing = {"time": {"duration": settled}, "output": {"checkpoint_every": settled}}
+        config = cacmpi.make_config(copper("30 nm", width, 1, shock=shock, **timing))
+        with TemporaryDirectory() as scratch:
+            folder, plan = Path(bench.both.broadcast(scratch), "run"), make_plan(config)
+            cacmpi.run(config, folder, quiet=True)
+            domain, state = (
+                Domain(bench.alone, plan.model, plan.mesh),
+                newest_checkpoint(folder, bench.alone),
+            )
+            domain.write(state.read(0, state.total))
+            profiles: list[str] = []
+            whole = _continued(folder, settled + more, profiles)
+            one, two, bare = bench.compare((1, whole), (2, whole), (1, domain_steps(domain, 150)))
+        bench.report(f"{name}: a step", 1e9 * one / plan.mesh.atoms, " ns an atom")
+        bench.report("    against a bare step", one / bare, "×", "≤ 1.4")
+        bench.note(lambda: profiles[-2])  # noqa: B023
+        bench.report("    2 ranks against 1", one / two, "×")
+        bench.note(lambda: profiles[-1])  # noqa: B023
+
+
+def _in_step(bench: Bench, plan: Plan, steps: int) -> Case:
+    """Each core steps a whole domain by itself, but waits for the other as often as slabs do."""
+    domain, depth = warm_domain(plan), plan.model.steps_per_exchange(plan.mesh)
+
+    def case(world: World) -> float:
+        world.barrier()
+        start = time.perf_counter()
+        for step in range(0, steps, depth):
+            domain.advance(step, depth)
+            world.barrier()
+        return (time.perf_counter() - start) / steps
+
+    return case
+
+
+def two_ranks(bench: Bench) -> None:
+    for width, steps in ("3.6 nm", 500), ("1.8 nm", 1000):
+        one, two = WholeRun(elastic(width, steps)), WholeRun(elastic(width, steps))
+        half = make_plan(cacmpi.make_config(periodic("50 nm", width, 1)))
+        paced = _in_step(bench, half, steps // 2)
+        first, second, busy, alone, waiting = bench.compare(
+            (1, one), (2, two), (2, side_by_side(bench, one)), (1, paced), (2, paced)
+        )
+        bench.report(f"100 nm by {width}: 2 ranks against 1", first / second, "×", "≥ 1.8")
+        bench.report("    two independent runs side by side", 2 * first / busy, "×")
+        bench.report("    the same if they wait for each other", 2 * alone / waiting, "×")
+        bench.note(two.profile)
 
 
 def size(bench: Bench) -> None:
-    small, large = WholeRun(periodic(*CUBE, 500)), WholeRun(periodic(1250, CUBE[1], 50))
+    small, large = WholeRun(periodic(*CUBE, 500)), WholeRun(periodic(1250, CUBE[1], 100))
     first, second = bench.compare((1, small), (1, large))
     ratio = second / large.plan.mesh.atoms / (first / small.plan.mesh.atoms)
     bench.report("a million atoms against 32,000, an atom-step", ratio, "×", "≤ 1.25")
@@ -132,7 +271,7 @@ def memory() -> None:
 
 def start_up() -> None:
     """The whole of a one-step run of 27,500 atoms, with its calibration."""
-    config = copper("100 nm", "1.8 nm", 1, "10 nm", shock={"strain": 0.05})
+    config = elastic("1.8 nm", 1)
     with TemporaryDirectory() as cache:
         cold, warm = (run_command(config, NUMBA_CACHE_DIR=cache).seconds for _ in range(2))
     report("start-up with no compiled kernels", cold, " s", "≤ 90")
@@ -141,8 +280,11 @@ def start_up() -> None:
 
 COMPARISONS = {
     "metal-lammps": against_lammps,
+    "metal-melt": melt,
     "metal-alloy": alloy,
     "metal-overhead": overhead,
+    "metal-piston": piston,
+    "metal-two-ranks": two_ranks,
     "metal-size": size,
     "metal-saving": saving,
 }

@@ -39,14 +39,15 @@ def cutoff(bench: Bench) -> None:
 
     for ranks in (1, 2):
         ours = WholeRun(settings(COLUMNS, 0, 1000, bonds="cutoff"))
-        mine, theirs = bench.compare(
-            (ranks, ours), (ranks, lammps_steps(ours.plan, "rebuilt", 400))
-        )
+        skins = [(ranks, lammps_steps(ours.plan, "rebuilt", 200, skin)) for skin in (0.15, 0.25)]
+        mine, *others = bench.compare((ranks, ours), *skins)
+        theirs = min(others, key=sum)
         for name, seconds in ("cacmpi with a cutoff", mine), ("LAMMPS with rebuilds", theirs):
             bench.report(
                 f"{name} on {ranks}", 1e9 * seconds / ours.plan.mesh.atoms, " ns an atom-step"
             )
-        bench.report(f"cutoff faster than LAMMPS on {ranks}", theirs / mine, "×", "≥ 1")
+        bench.report(f"cutoff faster than LAMMPS on {ranks}", theirs / mine, "×", "≥ 4")
+        bench.note(ours.profile)
 
 
 def size(bench: Bench) -> None:
@@ -68,13 +69,17 @@ def overhead(bench: Bench) -> None:
 
 
 def saving(bench: Bench) -> None:
-    """Two million sites, a tenth of them in the window."""
-    for sites, rows, fine, target in (9, 36, 5580, "≥ 81"), (33, 66, 3036, "≥ 87"):
+    """A tenth of the sites are in the window."""
+    cases = (9, 36, 1116, "≥ 81"), (9, 36, 5580, "≥ 81"), (33, 66, 3036, "≥ 87")
+    for sites, rows, fine, target in cases:
         mixed = WholeRun(settings(fine, fine * 9 // 2, 2000, rows, mesh={"element_sites": sites}))
         atoms = WholeRun(settings(mixed.plan.mesh.columns, 0, 1000, rows))
         first, second = bench.compare((1, mixed), (1, atoms))
         bench.report(
-            f"time saved with {sites}-site elements", 100 * (1 - first / second), "%", target
+            f"time saved with {sites}-site elements, {atoms.plan.mesh.atoms:,} sites",
+            100 * (1 - first / second),
+            "%",
+            target,
         )
         bench.note(mixed.profile)
 

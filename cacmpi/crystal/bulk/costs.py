@@ -1,6 +1,6 @@
 """What the columns cost in time and memory, and the halo that they need."""
 
-from math import pi
+from math import pi, sqrt
 
 import numpy as np
 
@@ -8,7 +8,9 @@ from cacmpi.arrays import Floats, Ints
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.tiling import Mesh
 
-ELEMENT = 5.0  # the time of one step, in atoms
+# The time of one step, in atoms under a stencil.
+LISTED_ATOM, ELEMENT = 2.0, 10.0
+EXCHANGE = 1500  # one halo exchange, with the calls and the waiting around it
 ATOM_BYTES, PAIR_BYTES, ELEMENT_BYTES = 330, 5.2, 700  # at the peak, while a frame is measured
 
 
@@ -22,8 +24,8 @@ def listed_pairs(model: Model, strain: float) -> float:
 
 def work_before(model: Model, mesh: Mesh, c: Ints) -> Floats:
     first, stop = mesh.window_first, mesh.window_stop
-    # An atom's cost goes with its pairs.
-    denser = 1 / (1 - model.likely_piston_strain) if model.piston else 1
+    # An atom's cost goes with its pairs, and a piston leaves them out of order as a rule.
+    denser = LISTED_ATOM / (1 - model.likely_piston_strain) if model.piston else 1
     behind, ahead = (
         np.clip(c, first, mesh.centre) - first,
         np.clip(c, mesh.centre, stop) - mesh.centre,
@@ -36,12 +38,19 @@ def work_changes(model: Model, mesh: Mesh) -> list[int]:
     return [mesh.centre]
 
 
+def steps_per_exchange(model: Model, mesh: Mesh) -> int:
+    """A deeper halo is stepped twice over but exchanged less often; this balances the two."""
+    if mesh.periodic:
+        return 1  # the pads are one step deep
+    return min(max(round(sqrt(EXCHANGE / (2 * model.reach * mesh.rows))), 1), 3)
+
+
 def halo_limits(model: Model, mesh: Mesh, cuts: Ints, steps: int) -> tuple[Ints, Ints]:
     """A force depends on the densities of neighbours, and so on their neighbours and elements."""
     depth = 2 * model.reach + mesh.size
     edges = np.stack([cuts[:-1], cuts[1:]])
     atoms = mesh.atom_columns
-    among_atoms = (edges - depth >= atoms.start) & (edges + depth < atoms.stop) | (
+    among_atoms = (edges - steps * depth >= atoms.start) & (edges + steps * depth < atoms.stop) | (
         not mesh.elements
     )
     low, high = edges + np.array([[-1], [1]]) * steps * np.where(

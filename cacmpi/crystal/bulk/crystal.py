@@ -23,6 +23,8 @@ PRECURSOR_VELOCITY = 2.0  # Å/ps: under that of an elastic precursor, which the
 class Bulk(Model):
     row_width, row_units = WIDTH, "Å, Å, Å, species, Å/ps, Å/ps, Å/ps, site"
 
+    exchange_work, cost_varies = costs.EXCHANGE, True
+    steps_per_exchange = costs.steps_per_exchange
     work_before = costs.work_before
     work_changes = costs.work_changes
     halo_limits = costs.halo_limits
@@ -81,9 +83,6 @@ class Bulk(Model):
 
     def slab(self, mesh: Mesh, first: int, stop: int) -> Slab:
         return Slab(self, mesh, first, stop)
-
-    def steps_per_exchange(self, mesh: Mesh) -> int:
-        return 1  # a step's halo is two cutoffs deep, which costs more than its exchange
 
     def image_sources(self, mesh: Mesh) -> tuple[int, ...]:
         return (mesh.columns - mesh.pad, 0) if mesh.periodic else ()

@@ -1,6 +1,7 @@
 """A range of columns in memory, ready to be stepped. A point's slot is its canonical place."""
 
 from math import exp, sqrt
+from time import perf_counter_ns
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from cacmpi.crystal.bulk.neighbour_list import NeighbourList
 from cacmpi.crystal.bulk.stencils import Stencils
 from cacmpi.crystal.bulk.tables import rounding_constant
 from cacmpi.crystal.bulk.tiling import Mesh
-from cacmpi.kernels.clock import new_clocks
+from cacmpi.kernels.clock import LISTS, new_clocks
 from cacmpi.kernels.langevin import NORMALS, random_key
 from cacmpi.kernels.simd import LANES
 from cacmpi.physics.units import BOLTZMANN
@@ -41,13 +42,13 @@ class Slab:
         radius, tables = model.metal.eam.cutoff + self._skin, model.metal.tables
         members, whole, firsts = self._members(first, stop)
         self.neighbours = NeighbourList(radius, Stencils(mesh, whole, firsts, radius))
-        hot = {name: aligned(getattr(tables, name)) for name in ("densities", "slopes")}
+        tables = tables._replace(densities=aligned(tables.densities), slopes=aligned(tables.slopes))
         grid = rounding_constant(LARGEST_COLLISION) if model.piston else tables.force_grid
         self.system = System(
             self.state,
             aligned_zeros(len(members.places) * ROW),
             build_box(mesh, model.sides[0].strain),
-            tables._replace(force_grid=grid, **hot),
+            tables._replace(force_grid=grid),
             members,
             self.neighbours.empty(),
             layers.elements,
@@ -121,9 +122,11 @@ class Slab:
         return out.reshape(-1, ROW)
 
     def _relist(self) -> None:
+        start = perf_counter_ns()
         self.system = self.system._replace(listing=self.neighbours.empty())  # frees an outgrown one
         self.system = self.system._replace(listing=self.neighbours.rebuild(self.system))
         self._age, self._is_listed = 0, True
+        self.clocks[LISTS] += perf_counter_ns() - start
 
     def _members(self, first: int, stop: int) -> tuple[Members, Ints, Ints]:
         """Also the columns that have all their atoms, and the member that each starts with."""
@@ -168,8 +171,8 @@ class Slab:
         crossing = model.bands[0] * mesh.lattice.column_spacing / (slowest or 1)
         pushes = piston, rate, round(2 * crossing / model.dt)
         noise = baths, random_key(model.config.seed, model.purpose), NORMALS
-        by_species = model.metal.masses, np.outer(model.dt / model.metal.masses, [1, 1, 1, 0])
-        return Motion(model.dt, *by_species, kicks.ravel(), *noise, *pushes)
+        atom_kicks = np.outer(model.dt / model.metal.masses, [1, 1, 1, 0])
+        return Motion(model.dt, model.metal.masses, atom_kicks, kicks.ravel(), *noise, *pushes)
 
 
 def dampings(model: Model) -> Floats:

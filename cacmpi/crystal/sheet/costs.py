@@ -11,6 +11,7 @@ from cacmpi.crystal.sheet.tiling import Mesh
 
 # The time of one step, in units of an atom of the dense block.
 LISTED_BOND = 1.1
+CUTOFF_ATOM = 2.0  # in the block, with its share of the search
 DAMPED_ATOM = 0.75
 ELEMENT_SAMPLE = 0.48
 EXCHANGE = 12_000  # one halo exchange, with the calls and the waiting around it
@@ -28,7 +29,8 @@ def work_before(model: Model, mesh: Mesh, c: Ints) -> Floats:
         return mesh.atoms_before(np.clip(c, first, stop)) - mesh.atoms_before(first)
 
     if model.is_dense:
-        work -= (loose - 1) * atoms_between(mesh.window_first, mesh.window_stop)
+        dense = CUTOFF_ATOM if model.has_cutoff else 1
+        work -= (loose - dense) * atoms_between(mesh.window_first, mesh.window_stop)
     for first, stop, _, _ in model.thermostats(mesh):
         work += DAMPED_ATOM * atoms_between(first, stop)
     if mesh.regions:
@@ -50,7 +52,8 @@ def steps_per_exchange(model: Model, mesh: Mesh) -> int:
     """A deeper halo is stepped twice over but exchanged less often; this balances the two."""
     if model.config.mesh.ends != "driven":
         return 1  # images are needed on every step
-    atom = 1 if model.is_dense else LISTED_BOND * len(mesh.lattice.bonds)
+    atom = CUTOFF_ATOM if model.has_cutoff else 1
+    atom = atom if model.is_dense else LISTED_BOND * len(mesh.lattice.bonds)
     return min(max(round(sqrt(EXCHANGE / (atom * model.reach * mesh.rows))), 1), 32)
 
 
@@ -93,7 +96,8 @@ def image_offsets(model: Model, mesh: Mesh) -> Floats:
 
 
 def memory(model: Model, mesh: Mesh) -> float:
-    dense = (mesh.window_stop - mesh.window_first) * mesh.rows * model.is_dense
+    dense = (mesh.window_stop - mesh.window_first) * mesh.rows
+    dense *= model.is_dense and not model.has_cutoff  # a frame lists all the bonds of a cutoff
     listed = mesh.atoms + 2 * mesh.pad * mesh.rows - dense
     if model.has_cutoff:
         listed += mesh.elements * len(mesh.element.surface[0])

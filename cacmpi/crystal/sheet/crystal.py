@@ -20,6 +20,7 @@ class Sheet(Model):
     row_width, row_units = 4, "Å, Å, Å/ps, Å/ps"
     profile_units: Mapping[str, str] = {}
 
+    exchange_work, cost_varies = costs.EXCHANGE, False
     work_before = costs.work_before
     work_changes = costs.work_changes
     steps_per_exchange = costs.steps_per_exchange

@@ -43,9 +43,9 @@ class Model:
 
     @property
     def is_dense(self) -> bool:
-        """Whether the window's atoms all have the same fixed bonds, in the plane."""
+        """Whether the window's atoms all have the same first neighbours in the plane's lattice."""
         planar = self.crystal.lattice.dimensions == 2
-        regular = planar and not self.has_cutoff and self.config.domain.void is None
+        regular = planar and self.config.domain.void is None
         return regular and not self.keeps_forces
 
     @property

@@ -4,45 +4,81 @@ import numpy as np
 
 from cacmpi.arrays import Floats
 from cacmpi.crystal.sheet.interface import Interface
+from cacmpi.crystal.sheet.kernels.dense import fill_ghosts
 from cacmpi.crystal.sheet.kernels.neighbours import FREE, Search, find_pairs
 from cacmpi.crystal.sheet.kernels.pairs import Pairs
 from cacmpi.crystal.sheet.kernels.state import UX, UY
-from cacmpi.crystal.sheet.kernels.step import Skin
+from cacmpi.crystal.sheet.kernels.step import Found, Skin, System
 from cacmpi.crystal.sheet.layout import Layout, Slot
 from cacmpi.crystal.sheet.model import Model
+from cacmpi.crystal.sheet.points import atoms_in
+from cacmpi.kernels.simd import LANES
 
 _PADS = -2  # their group
 
 
 class NeighbourList:
     def __init__(self, model: Model, layout: Layout, interface: Interface) -> None:
-        mesh, lattice, config = layout.mesh, layout.mesh.lattice, model.config
-        present = ~model.in_void(mesh, layout.loose_c, layout.loose_k)
-        c, k = layout.loose_c[present], layout.loose_k[present]
-        site_slots = layout.node_stop + np.arange(len(interface.site_c))
-        slots = np.concatenate([layout.slots[layout.loose[present]], site_slots]).astype(Slot)
+        mesh, lattice, self._layout = layout.mesh, layout.mesh.lattice, layout
+        c, k = atoms_in(mesh, layout.first, layout.stop)
+        present = ~model.in_void(mesh, c, k)
+        slots = layout.slots[mesh.atom_index(c, k) - layout.base][present]
+        order = np.argsort(slots)
+        c, k = c[present][order], k[present][order]
+        slots = np.append(slots[order], layout.node_stop + np.arange(len(interface.site_c)))
         sites = np.column_stack([np.append(c, interface.site_c), np.append(k, interface.site_k)])
         groups = np.append(
             np.where((c < 0) | (c >= mesh.columns), _PADS, FREE), interface.site_element
         )
         half_rows = 2 * mesh.rows if mesh.element.planar else 10**6
         spacings = lattice.column_spacing, lattice.half_row_spacing
-        radius = (config.cutoff + config.skin) * lattice.r0
-        self._search = Search(slots, sites, groups, *spacings, half_rows, radius)
-        self._reference = sites * spacings
-        self._period = half_rows * lattice.half_row_spacing
-        self._down = int(self._period // radius) if mesh.element.planar else 1
-        self._room = _pairs(4 * len(slots))
-        # Infinitely far from any state, so that the first step asks for a list.
-        self.skin = Skin(
-            slots, np.full((len(slots), 2), np.inf), (config.skin * lattice.r0 / 2) ** 2
+        self._period, cutoff = (
+            half_rows * lattice.half_row_spacing,
+            model.config.cutoff * lattice.r0,
         )
+        skin = min(model.config.skin * lattice.r0, 0.999 * (self._period / 2 - cutoff))
+        bonded = (1.2 * lattice.r0) ** 2 * model.is_dense
+        self._search = Search(
+            slots.astype(Slot), sites, groups, *spacings, half_rows, cutoff + skin, len(c), bonded
+        )
+        self._reference = sites * spacings
+        self._down = int(self._period // (cutoff + skin)) if mesh.element.planar else 1
+        self._room = _pairs(len(slots) // 8)
+        # The ghosts between the block's columns are images of members, so they may be included.
+        start = layout.column_slot(layout.block.stop)
+        ends = [layout.column_slot(layout.block.start), start, start, layout.node_start]
+        runs = np.array([*ends, layout.node_stop, layout.node_stop + len(interface.site_c)])
+        # Infinitely far from any state, so that the first step asks for a list.
+        self.skin = Skin(runs.reshape(-1, 2), np.full((2, runs[-1]), np.inf), (skin / 2) ** 2)
 
-    def rebuild(self, state: Floats) -> Pairs:
-        search, listed, down = self._search, self.skin.listed, self._down
-        listed[:, 0], listed[:, 1] = state[UX].take(search.slots), state[UY].take(search.slots)
-        # A state that has blown up must still land in the grid; the guard reports it.
-        positions = np.nan_to_num(self._reference + listed).clip(-1e12, 1e12)
+    def rebuild(self, system: System) -> Found:
+        state, block, layout = system.state, system.block, self._layout
+        fill_ghosts(state, block.start, block.stop, block.stride)
+        self.skin.listed[:] = state[UX : UY + 1, : self.skin.listed.shape[1]]
+        pairs, self._room = self._find(state, self._search, self._room)
+        first, stop = map(layout.column_slot, (layout.inner.start, layout.inner.stop))
+        kicked = np.unique(pairs.ends[(pairs.ends >= first) & (pairs.ends < stop)])
+        kicks = block.factors[
+            np.searchsorted(block.edges, kicked, side="right") - 1, kicked % LANES
+        ]
+        reach = layout.mesh.lattice.reach * layout.stride
+        border = np.array([[first, min(first + reach, stop)], [max(stop - reach, first), stop]])
+        return Found(pairs, border * (first < stop), kicked, kicks)
+
+    def all_pairs(self, system: System) -> Pairs:
+        """With those that the lattice gives."""
+        if not self._search.bonded:
+            return system.found.pairs
+        search = self._search._replace(bonded=0.0)
+        return self._find(system.state, search, _pairs(4 * len(search.slots)))[0]
+
+    def _find(self, state: Floats, search: Search, room: Pairs) -> tuple[Pairs, Pairs]:
+        """The pairs, and the room that they are in, which may have grown."""
+        positions, down = self._reference.copy(), self._down
+        for axis in range(2):
+            positions[:, axis] += state[UX + axis].take(search.slots)
+        if not np.abs(positions).max() < 1e12:  # it has blown up, and the guard will say so
+            positions = np.nan_to_num(positions).clip(-1e12, 1e12)
         x = positions[:, 0] - positions[:, 0].min()
         width = max(search.radius, x.max() * down / (8 * len(x)))
         row = np.floor(positions[:, 1] * (down / self._period)).astype(np.int64) % down
@@ -50,10 +86,14 @@ class NeighbourList:
         order = np.empty(len(x), np.int64)
         while True:
             starts = np.zeros(cells.max() + 2 * down + 3, np.int64)
-            count = find_pairs(search, positions, cells, order, starts, down, self._room)
-            if count <= len(self._room.ends):
-                return Pairs(self._room.ends[:count], self._room.vectors[:count])
-            self._room = _pairs(count + count // 4)
+            count = find_pairs(search, positions, cells, order, starts, down, room)
+            if count <= len(room.ends):
+                return Pairs(room.ends[:count], room.vectors[:count]), room
+            room = _pairs(count + count // 4)
+
+
+def nothing_found() -> Found:
+    return Found(_pairs(0), np.empty((0, 2), np.int64), np.empty(0, Slot), np.empty(0))
 
 
 def _pairs(count: int) -> Pairs:

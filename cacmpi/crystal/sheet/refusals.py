@@ -16,6 +16,8 @@ FEWEST_ROWS = 6
 # in copper at 5% strain runs over 0.3% faster than its jump conditions say.
 LEAST_THERMAL_STRAIN = 0.0015
 
+LEAST_SKIN = 0.15  # r0 that a narrow sheet must have room for; a wider skin is cut to fit
+
 
 def check_geometry(model: Model, mesh: Mesh) -> None:
     config, lattice = model.config, mesh.lattice
@@ -32,7 +34,7 @@ def check_geometry(model: Model, mesh: Mesh) -> None:
             "use driven."
         )
     row_spacing = 2 * lattice.half_row_spacing
-    search = (config.cutoff + config.skin) * lattice.r0 if model.has_cutoff else 0
+    search = (config.cutoff + min(config.skin, LEAST_SKIN)) * lattice.r0 if model.has_cutoff else 0
     least = max(2, int(2 * search / row_spacing) + 1)
     if lattice.dimensions == 2 and mesh.rows < least:
         raise InputError(

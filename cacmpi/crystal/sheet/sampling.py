@@ -65,9 +65,9 @@ class Sampler:
         slab.advance(0, 0)
         fill_ghosts(state, system.block.start, system.block.stop, system.block.stride)
 
-        # The loose points' slots only: pages that the block would take are never touched.
+        # With fixed bonds, the pages that the block would take are never touched.
         self._loose = out = np.zeros((state.shape[1], PROBE_COLUMNS))
-        probe_pairs(model.law, state[UX], state[UY], slab.system.pairs, model.near, out)
+        probe_pairs(model.law, state[UX], state[UY], slab.listed_pairs(), model.near, out)
         elements = system.elements
         if model.config.mesh.quadrature in ("paper", "nodal"):  # these derive from no energy
             elements = build_elements(slab.layout, "energy", model.has_cutoff)
@@ -97,7 +97,8 @@ class Sampler:
             (points.c >= 0) & (points.c < mesh.columns) & ~model.in_void(mesh, points.c, points.k)
         )
         if first in layout.inner:
-            bonds = self._probe_block(first, stop, slots)
+            listed = model.has_cutoff
+            bonds = self._loose[slots] if listed else self._probe_block(first, stop, slots)
             force = bonds[:, FORCE_X], bonds[:, FORCE_Y]
         else:
             bonds = self._loose.take(slots, axis=0)

@@ -1,6 +1,7 @@
 """A range of columns in memory, ready to be stepped."""
 
 from math import exp, sqrt
+from time import perf_counter_ns
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from cacmpi.crystal.sheet.element_runs import build_elements, build_inertia, spl
 from cacmpi.crystal.sheet.interface import build_interface
 from cacmpi.crystal.sheet.kernels.bond import BATCH
 from cacmpi.crystal.sheet.kernels.elements import ELEMENT_TILE, FIRST_SAMPLE, STOP_SAMPLE
-from cacmpi.crystal.sheet.kernels.pairs import PAIR_TILE
+from cacmpi.crystal.sheet.kernels.pairs import PAIR_TILE, Pairs
 from cacmpi.crystal.sheet.kernels.state import (
     FX,
     STATE_ROWS,
@@ -23,9 +24,9 @@ from cacmpi.crystal.sheet.kernels.state import (
 from cacmpi.crystal.sheet.kernels.step import Images, Loose, Skin, System, advance
 from cacmpi.crystal.sheet.layout import Layout, Slot, aligned_rows
 from cacmpi.crystal.sheet.model import Model, Thermostat
-from cacmpi.crystal.sheet.neighbour_list import NeighbourList
+from cacmpi.crystal.sheet.neighbour_list import NeighbourList, nothing_found
 from cacmpi.crystal.sheet.tiling import Mesh
-from cacmpi.kernels.clock import new_clocks
+from cacmpi.kernels.clock import LISTS, new_clocks
 from cacmpi.kernels.simd import LANES
 
 
@@ -53,8 +54,11 @@ class Slab:
             model.law,
             layout.dense_block(kicks, model.dt),
             self._loose(kicks),
-            interface.pairs,
-            self._neighbours.skin if self._neighbours else Skin(no_slots, no_vectors, 0.0),
+            nothing_found().pairs if model.has_cutoff and not model.is_dense else interface.pairs,
+            nothing_found(),
+            self._neighbours.skin
+            if self._neighbours
+            else Skin(np.empty((0, 2), int), no_vectors, 0.0),
             interface.sites,
             elements,
             build_inertia(layout, model.config.mesh.mass == "consistent"),
@@ -98,8 +102,14 @@ class Slab:
         """Take `count` steps; with 0, only find the forces on the loose points."""
         while (taken := advance(self.system, step, count)) >= 0:
             assert self._neighbours is not None
-            self.system = self.system._replace(pairs=self._neighbours.rebuild(self.state))
+            start = perf_counter_ns()
+            self.system = self.system._replace(found=self._neighbours.rebuild(self.system))
+            self.clocks[LISTS] += perf_counter_ns() - start
             step, count = step + taken, count - taken
+
+    def listed_pairs(self) -> Pairs:
+        """Once the forces are found: those of the loose atoms, and with a cutoff all."""
+        return self._neighbours.all_pairs(self.system) if self._neighbours else self.system.pairs
 
     def _damped_atoms(self, part: Thermostat) -> Group:
         model, layout = self.model, self.layout

@@ -23,7 +23,8 @@ def _whole(builder: Any, value: Any, shift: Any) -> Any:
     """The low 32 bits of each double, shifted left."""
     lanes = value.type.count
     words = builder.bitcast(value, ir.VectorType(_INT64, lanes))
-    shifts = shuffle(builder, *[_spread(builder, shift)] * 2, [0] * lanes)
+    shifts = _spread(builder, shift)
+    shifts = shuffle(builder, shifts, shifts, [0] * lanes)
     return builder.shl(builder.trunc(words, ir.VectorType(_INT32, lanes)), shifts)
 
 

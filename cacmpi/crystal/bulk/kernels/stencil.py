@@ -76,7 +76,7 @@ def _in_range(tables: Tables, stencil: Stencil, site: int, position: Any, doubtf
 
 
 @inline
-def _locate(
+def locate_bonds(
     tables: Tables, scratch: Scratch, own: int, position: Any, count: int, forces: bool, alloy: bool
 ) -> None:
     """A loop of its own, so that the rows are known well before they are loaded."""
@@ -98,7 +98,7 @@ def _locate(
 
 
 @inline
-def _densities(tables: Tables, scratch: Scratch, own: int, count: int, alloy: bool) -> None:
+def sum_densities(tables: Tables, scratch: Scratch, own: int, count: int, alloy: bool) -> None:
     ring, grid, total = scratch.ring, splat(tables.density_grid), splat(0.0)
     for bond in range(0, count, BUNDLE):
         t = load_bundle(scratch.kept, bond * KEPT + _T)
@@ -115,7 +115,7 @@ def _densities(tables: Tables, scratch: Scratch, own: int, count: int, alloy: bo
 
 
 @inline
-def _forces(tables: Tables, scratch: Scratch, own: int, count: int, alloy: bool) -> None:
+def sum_forces(tables: Tables, scratch: Scratch, own: int, count: int, alloy: bool) -> None:
     """The sums start from the grid's constant, so each product is rounded as it is added.
 
     A partner's gets the opposite sign; the owner's is turned round to match.
@@ -160,11 +160,11 @@ def _add_column(
             bits = _in_range(tables, stencil, site, position, doubtful)
             stencil.in_range[np.uint64(column * sites + site)] = bits
         count = partners(stencil, column, site, sure)
-        _locate(tables, scratch, own, position, count, forces, alloy)
+        locate_bonds(tables, scratch, own, position, count, forces, alloy)
         if forces:
-            _forces(tables, scratch, own, count, alloy)
+            sum_forces(tables, scratch, own, count, alloy)
         else:
-            _densities(tables, scratch, own, count, alloy)
+            sum_densities(tables, scratch, own, count, alloy)
 
 
 @inline

@@ -18,6 +18,8 @@ class Search(NamedTuple):
     half_row_spacing: float
     half_rows: int  # in one period of y
     radius: float  # cutoff plus skin, Å
+    first_site: int  # the members before it are atoms
+    bonded: float  # Å²: an atom's pairs that are closer in the undeformed lattice are left out
 
 
 @kernel
@@ -62,6 +64,11 @@ def find_pairs(
                         continue
                     if search.groups[a] != FREE and search.groups[a] == search.groups[b]:
                         continue
+                    x = (search.sites[b, 0] - search.sites[a, 0]) * search.column_spacing
+                    dk = search.sites[b, 1] - search.sites[a, 1] - turns * search.half_rows
+                    y = dk * search.half_row_spacing
+                    if a < search.first_site and x * x + y * y < search.bonded:
+                        continue
                     if count < len(pairs.ends):
                         place = count
                         while place > first and pairs.ends[place - 1, 1] > search.slots[b]:
@@ -69,13 +76,10 @@ def find_pairs(
                                 pairs.ends[place, axis] = pairs.ends[place - 1, axis]
                                 pairs.vectors[place, axis] = pairs.vectors[place - 1, axis]
                             place -= 1
-                        dc = search.sites[b, 0] - search.sites[a, 0]
-                        dk = search.sites[b, 1] - search.sites[a, 1] - turns * search.half_rows
                         pairs.ends[place, 0], pairs.ends[place, 1] = (
                             search.slots[a],
                             search.slots[b],
                         )
-                        pairs.vectors[place, 0] = dc * search.column_spacing
-                        pairs.vectors[place, 1] = dk * search.half_row_spacing
+                        pairs.vectors[place, 0], pairs.vectors[place, 1] = x, y
                     count += 1
     return count

@@ -40,11 +40,20 @@ class Images(NamedTuple):
 
 
 class Skin(NamedTuple):
-    """When the pair list is out of date. `slots` is empty for fixed bonds."""
+    """When the pair list is out of date. `runs` is empty for fixed bonds."""
 
-    slots: Array
-    listed: Floats  # (member, 2): displacements when the list was made
+    runs: Ints  # (run, 2) slots: first, stop
+    listed: Floats  # (2, slot): displacements when the list was made
     limit: float  # squared distance that a member may move, Å²
+
+
+class Found(NamedTuple):
+    """Cutoff bonds that the search has found. The block and `System.pairs` have all others."""
+
+    pairs: Pairs
+    border: Ints  # (run, 2): the block's atoms that `System.pairs` reach, though it has those bonds
+    kicked: Array  # the block's atoms among the ends of `pairs`,
+    kicks: Floats  # and their dt/m
 
 
 class System(NamedTuple):
@@ -53,6 +62,7 @@ class System(NamedTuple):
     block: Block
     loose: Loose
     pairs: Pairs
+    found: Found
     skin: Skin
     sites: Sites
     elements: Elements
@@ -66,11 +76,28 @@ class System(NamedTuple):
 @routine
 def _outgrown(state: Floats, skin: Skin) -> bool:
     found = False
-    for index in range(len(skin.slots)):
-        x = state[UX, skin.slots[index]] - skin.listed[index, 0]
-        y = state[UY, skin.slots[index]] - skin.listed[index, 1]
-        found |= x * x + y * y > skin.limit
+    for run in range(len(skin.runs)):
+        part = slice(skin.runs[run, 0], skin.runs[run, 1])
+        ux, uy, x0, y0 = (
+            state[UX][part],
+            state[UY][part],
+            skin.listed[0][part],
+            skin.listed[1][part],
+        )
+        for slot in range(len(ux)):
+            x, y = ux[slot] - x0[slot], uy[slot] - y0[slot]
+            found |= x * x + y * y > skin.limit
     return found
+
+
+@routine
+def _kick(state: Floats, found: Found, moves: bool) -> None:
+    for index in range(len(found.kicked)):
+        slot = found.kicked[index]
+        for axis in range(2):
+            if moves:
+                state[VX + axis, slot] += found.kicks[index] * state[FX + axis, slot]
+            state[FX + axis, slot] = 0.0
 
 
 @routine
@@ -111,15 +138,19 @@ def advance(system: System, step: int, count: int) -> int:
         if _outgrown(state, system.skin):
             return taken
         add_pair_forces(law, state, system.pairs, system.scratch)
+        _clear_forces(state, system.found.border)
+        add_pair_forces(law, state, system.found.pairs, system.scratch)
         charge(clocks, ATOMS)
         pass_site_forces(state, system.sites)
         apply_inertia(state, system.inertia, system.scratch)
         if count == 0:
+            _kick(state, system.found, False)
             break
         _move(state, loose.runs[atoms:], loose.kicks[atoms:], loose.dt)
         charge(clocks, ELEMENTS)
         thermostat(system.bath, step + taken, state[VX], state[VY])
         charge(clocks, THERMOSTAT)
+        _kick(state, system.found, True)
         step_block(law, state, system.block)
         _move(state, loose.runs[:atoms], loose.kicks[:atoms], loose.dt)
         copy_images(state, system.images.sources, system.images.targets, system.images.offsets)

@@ -1,0 +1,141 @@
+"""The wall time of one copper shock, here and as a LAMMPS piston, against its duration.
+
+    python tools/whole_job.py FOLDER [--durations PS ...] [--long PS] [--ranks N]
+
+Each time is that of a whole job, with its start-up. The defaults take about half an hour on two
+idle cores. Finished jobs are kept in FOLDER and not run again. It needs LAMMPS: pip install
+'.[lammps]'. Exits with 1 if the two disagree, or if the long run drifts.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+from bench.harness import mpiexec
+from lammps_piston import CELLS, FILE, STEP, VELOCITY
+from verify.figures import close_to
+from verify.metals import drifts, wheel_file
+
+import cacmpi
+from cacmpi.analysis.style import BLUE, RED, new_figure, publication_style, save
+
+WINDOW = "60 nm"
+AGREEMENT = {"shock_speed": 0.01, "strain": 0.02, "stress_jump": 0.02, "temperature_behind": 0.03}
+
+Results = dict[float, dict[str, Any]]  # by duration, ps
+
+
+def _timed(ranks: int, *arguments: object) -> float:
+    start, command = time.perf_counter(), [*mpiexec(ranks), sys.executable, *map(str, arguments)]
+    subprocess.run(command, check=True, env=os.environ | {"OMP_NUM_THREADS": "1"})
+    return time.perf_counter() - start
+
+
+def ours(place: Path, duration: float, ranks: int) -> dict[str, Any]:
+    config = {
+        "lattice": "fcc",
+        "potential": {"file": wheel_file(FILE)},
+        "shock": {"model": "piston", "particle_velocity": VELOCITY},
+        "domain": {"fine_columns": WINDOW, "width": 3.63 * CELLS},
+        "time": {"step": STEP, "duration": duration},
+    }
+    path = place.with_suffix(".yaml")
+    path.write_text(yaml.safe_dump(config))
+    seconds = _timed(ranks, "-m", "cacmpi", "run", path, "-o", place, "--quiet")
+    return cacmpi.analyze(place) | {"seconds": seconds}
+
+
+def theirs(place: Path, duration: float, ranks: int) -> dict[str, Any]:
+    path = place.with_suffix(".out")
+    seconds = _timed(ranks, Path(__file__).with_name("lammps_piston.py"), duration, path)
+    return json.loads(path.read_text()) | {"seconds": seconds}
+
+
+@publication_style()
+def draw(here: Results, there: Results, ranks: int) -> Any:
+    figure, axes = new_figure()
+    for name, results, colour in ("LAMMPS", there, RED), ("cacmpi", here, BLUE):
+        seconds = [result["seconds"] for result in results.values()]
+        axes.loglog(list(results), seconds, "o-", color=colour, label=f"{name}, measured")
+    last, longest = max(there), max(here)
+    if longest > last:
+        ends = np.array([last, longest])
+        seconds = there[last]["seconds"] * (ends / last) ** 2
+        axes.loglog(ends, seconds, ":", color=RED, label="LAMMPS, extrapolated as the square")
+    for name, seconds in ("a minute", 60), ("an hour", 3600), ("a day", 86400):
+        axes.axhline(seconds, color="0.85", linewidth=0.6, zorder=0)
+        axes.annotate(
+            name,
+            (1, seconds),
+            (-6, 2),
+            ("axes fraction", "data"),
+            "offset points",
+            ha="right",
+            color="0.4",
+        )
+    axes.set_xticks(list(here), [f"{duration:g}" for duration in here])
+    axes.set_xticks([], minor=True)
+    axes.set(xlabel="duration of the shock (ps)", ylabel=f"wall time on {ranks} cores (s)")
+    axes.set_title(f"Cu [100], piston at {VELOCITY} km/s, {0.363 * CELLS:.2f} nm wide")
+    axes.legend(loc="upper left")
+    return figure
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--durations", type=int, nargs="+", default=[20, 40, 80], metavar="PS")
+    parser.add_argument("--long", type=int, default=1000, metavar="PS", help="here alone; 0: none")
+    parser.add_argument("--ranks", type=int, default=2)
+    arguments = parser.parse_args()
+    folder, ranks, durations = arguments.folder, arguments.ranks, sorted(arguments.durations)
+    if durations[0] < 10 or ranks < 1 or 0 < arguments.long <= max(durations[-1], 40):
+        parser.error("use durations from 10 ps, a longer --long above 40 ps, and a rank or more")
+    folder.mkdir(parents=True, exist_ok=True)
+
+    def result(job: Any, duration: int) -> dict[str, Any]:
+        place = folder / f"{job.__name__}-{duration}ps-{ranks}ranks"
+        if not (path := place.with_suffix(".json")).exists():
+            path.write_text(
+                json.dumps(job(place, duration, ranks) | {"folder": place.name}, default=str)
+            )
+        return dict(json.loads(path.read_text()))
+
+    here, there, figures = {}, {}, []
+    for duration in durations:
+        here[duration], there[duration] = mine, other = (
+            result(ours, duration),
+            result(theirs, duration),
+        )
+        print(
+            f"{duration} ps: {mine['seconds']:.1f} s here, {other['seconds']:.1f} s in LAMMPS with "
+            f"{other['atoms']:,} atoms: {other['seconds'] / mine['seconds']:.1f}×"
+        )
+        for key, share in AGREEMENT.items():
+            figures.append(close_to(key, mine[key], mine[f"{key}_error"], other[key], share))
+            print(figures[-1], flush=True)
+    if arguments.long:
+        here[arguments.long] = mine = result(ours, arguments.long)
+        print(f"{arguments.long} ps: {mine['seconds']:.0f} s here")
+        print(
+            *(f"{key} {mine[key]:.5g} ± {mine[f'{key}_error']:.2g}" for key in AGREEMENT), sep=", "
+        )
+        figures += (found := list(drifts(folder / mine["folder"])))
+        print(*found, sep="\n")
+    for name, results in (("here", here), ("in LAMMPS", there)) if len(durations) > 1 else ():
+        *_, (short, first), (long, second) = results.items()
+        power = np.log(second["seconds"] / first["seconds"]) / np.log(long / short)
+        print(f"from {short} to {long} ps, the time {name} grows as the power {power:.2f}")
+    print("wrote", *save(draw(here, there, ranks), folder / "whole-job"))
+    return int(any(figure.missed for figure in figures))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
