@@ -48,7 +48,7 @@ def ours(place: Path, duration: float, ranks: int) -> dict[str, Any]:
     }
     path = place.with_suffix(".yaml")
     path.write_text(yaml.safe_dump(config))
-    seconds = _timed(ranks, "-m", "cacmpi", "run", path, "-o", place, "--quiet")
+    seconds = _timed(ranks, "-m", "cacmpi", "run", path, "-o", place)
     return cacmpi.analyze(place) | {"seconds": seconds}
 
 

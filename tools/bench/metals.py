@@ -242,17 +242,20 @@ def two_ranks(bench: Bench) -> None:
 
 
 def size(bench: Bench) -> None:
-    small, large = WholeRun(periodic(*CUBE, 500)), WholeRun(periodic(1250, CUBE[1], 100))
-    first, second = bench.compare((1, small), (1, large))
+    small, large = WholeRun(periodic(*CUBE, 125)), WholeRun(periodic(1250, CUBE[1], 125))
+    often = (1, lambda world: np.mean([small(world) for _ in range(3)]))
+    before, second, after = bench.compare(often, (1, large), often)
+    first = (before + after) / 2
     ratio = second / large.plan.mesh.atoms / (first / small.plan.mesh.atoms)
     bench.report("a million atoms against 32,000, an atom-step", ratio, "×", "≤ 1.25")
 
 
 def saving(bench: Bench) -> None:
-    mixed = WholeRun(periodic(100, "2.5 nm", 1000, 448))
-    atoms = WholeRun(periodic(mixed.plan.mesh.columns, "2.5 nm", 200))
+    mixed = WholeRun(periodic(100, "2.5 nm", 500, 448))
+    atoms = WholeRun(periodic(mixed.plan.mesh.columns, "2.5 nm", 500))
     first, second = bench.compare((1, mixed), (1, atoms))
     bench.report("time saved by elements, one tenth atoms", 100 * (1 - first / second), "%", "≥ 85")
+    bench.note(mixed.profile)
 
 
 def memory() -> None:

@@ -84,7 +84,8 @@ class NeighbourList:
         """For each row of work, its structure and coordination. `radius` is within the cutoff."""
         found = np.zeros((len(system.members.places), 2), np.int8)
         if len(system.listing.blocks) > 1:
-            shell = Shell(np.zeros((4, 2 * LANES)), np.zeros(2 * LANES, np.int64))
+            unsorted = np.empty((4, len(self._nearby.hits) + LANES))
+            shell = Shell(np.zeros((4, 2 * LANES)), unsorted, np.zeros(2 * LANES, np.int64))
             search = self._grid, self._order, radius, self._nearby
             classify(system.work, system.box, *search, shell, found)
         return found

@@ -4,15 +4,29 @@ The method is Stukowski's, Modelling Simul. Mater. Sci. Eng. 20, 045021 (2012).
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cacmpi.arrays import Array, Floats, Ints
 from cacmpi.crystal.bulk.kernels.neighbours import Grid, Nearby, collect, within
-from cacmpi.crystal.bulk.kernels.pairs import ROW, Box
+from cacmpi.crystal.bulk.kernels.packing import pack, pack_indices
+from cacmpi.crystal.bulk.kernels.pairs import ROW, Box, image
+from cacmpi.crystal.bulk.kernels.rows import load_row, make_row, total
 from cacmpi.kernels.jit import inline, kernel, routine
-from cacmpi.kernels.simd import LANES, count_bits, fma, lanes_below, load, splat
+from cacmpi.kernels.simd import (
+    LANES,
+    count_bits,
+    fma,
+    lanes_below,
+    larger,
+    load,
+    magnitude,
+    nearest,
+    smaller,
+    splat,
+    store,
+)
 
 OTHER, FCC, HCP, BCC = range(4)  # as OVITO numbers them
 MOST = 14  # neighbours that any structure needs
@@ -23,27 +37,69 @@ class Shell(NamedTuple):
     """Scratch: an atom's nearest neighbours, nearest first."""
 
     vectors: Floats  # (4, 2 · LANES): x, y, z and r²
+    unsorted: Floats  # the same, for all within the radius
     bonds: Ints  # for each, the bits of those that it is bonded to
 
 
 @inline
+def _keep_near(
+    work: Floats, box: Box, first: int, stop: int, radius: float, nearby: Nearby, count: int
+) -> int:
+    """Drop those of `nearby` that are over `radius` from the box around rows first..stop."""
+    periods = make_row(box[0][0], box[1][0], box[2][0], 0)
+    inverse, start = make_row(box[0][1], box[1][1], box[2][1], 0), load_row(work, first * ROW)
+    low = high = start - start
+    for index in range(first + 1, stop):
+        way = load_row(work, index * ROW) - start
+        way = way - nearest(way * inverse) * periods
+        low, high = smaller(way, low), larger(way, high)
+    kept, positions = 0, nearby.positions
+    for at in range(0, count, LANES):
+        squares = splat(0.0)
+        for axis in range(3):
+            a, b = total(low * _unit(axis)), total(high * _unit(axis))
+            way = load(positions[axis], at) - splat(work[first * ROW + axis] + (a + b) / 2)
+            way = larger(splat(0.0), magnitude(image(way, box[axis])) - splat((b - a) / 2))
+            squares = fma(way, way, squares)
+        mask = lanes_below(squares, splat(1.001 * radius * radius))
+        for axis in range(3):
+            store(positions[axis], kept, pack(load(positions[axis], at), mask))
+        pack_indices(nearby.rows, kept, nearby.rows, at, mask)
+        kept += count_bits(mask)
+    store(positions[0], kept, splat(np.nan))
+    return kept
+
+
+@inline
+def _unit(axis: int) -> Any:
+    return make_row(axis == 0, axis == 1, axis == 2, 0)
+
+
+@inline
 def _nearest(work: Floats, box: Box, index: int, nearby: Nearby, hits: int, shell: Shell) -> int:
-    vectors, count, row = shell.vectors, 0, work[np.uint64(index * ROW) :]
+    """Each goes straight to its place, found by counting: a sort's branches would cost more."""
+    found, count, row = shell.unsorted, np.uint64(0), work[np.uint64(index * ROW) :]
     for hit in nearby.hits[:hits]:
         x, y = nearby.positions[0, hit] - row[0], nearby.positions[1, hit] - row[1]
         z = nearby.positions[2, hit] - row[2]
         x, y = x - box[0][0] * np.rint(x * box[0][1]), y - box[1][0] * np.rint(y * box[1][1])
         z -= box[2][0] * np.rint(z * box[2][1])
-        squared, at = x * x + y * y + z * z, np.uint64(count)
-        if nearby.rows[hit] == index * ROW:
-            continue
-        while at > 0 and vectors[3, at - np.uint64(1)] > squared:
+        found[0, count], found[1, count], found[2, count] = x, y, z
+        found[3, count] = x * x + y * y + z * z
+        count += np.uint64(nearby.rows[hit] != index * ROW)
+    others, taken = np.int64(count), 0
+    store(found[3], others, splat(np.inf))
+    for one in range(count):
+        place = 0
+        for at in range(0, others, LANES):
+            place += count_bits(lanes_below(load(found[3], at), splat(found[3, one])))
+        if place < MOST:
+            free = ~taken >> place  # equals take the next places
+            place += count_bits((free & -free) - 1)
+            taken = (taken | 1 << place) & (1 << MOST) - 1
             for entry in range(4):
-                vectors[entry, at] = vectors[entry, at - np.uint64(1)]
-            at -= np.uint64(1)
-        vectors[0, at], vectors[1, at], vectors[2, at], vectors[3, at] = x, y, z, squared
-        count = min(count + 1, MOST)
-    return count
+                shell.vectors[entry, np.uint64(place)] = found[entry, one]
+    return int(min(others, MOST))
 
 
 @inline
@@ -88,6 +144,24 @@ def _count(bonds: Ints, neighbours: int, first: int, second: int) -> int:
     return count
 
 
+@inline
+def _close_packed(bonds: Ints) -> int:
+    """How many of twelve have the signature 421; −1 if any has neither that nor 422."""
+    count = 0
+    for one in range(12):
+        common = left = bonds[one]
+        if count_bits(common) != 4:
+            return -1
+        ends = twice = 0
+        for _ in range(4):
+            reached = count_bits(bonds[np.uint64(count_bits((left & -left) - 1))] & common)
+            ends, twice, left = ends + reached, twice | reached >> 1, left & left - 1
+        if ends != 4:
+            return -1
+        count += twice == 0
+    return count
+
+
 @routine
 def _classify(shell: Shell, found: int) -> int:
     if found < 12:
@@ -98,7 +172,7 @@ def _classify(shell: Shell, found: int) -> int:
     for one in range(8, 12):
         far += math.sqrt(shell.vectors[3, one])
     _join(shell, 12, (close + far) / 12 * _BETWEEN_SHELLS)
-    count = _count(shell.bonds, 12, 4_02_01, 4_02_02)
+    count = _close_packed(shell.bonds)
     if count == 12 or count == 6:
         return FCC if count == 12 else HCP
     if found < 14:
@@ -125,7 +199,9 @@ def classify(
         if grid.starts[cell] == grid.starts[cell + 1]:
             continue
         count = collect(work, grid, order[cell // (ny * nz) % nx], cell, 0, nearby, 0)
-        for index in range(grid.starts[cell], grid.starts[cell + 1]):
+        first, stop = grid.starts[cell], grid.starts[cell + 1]
+        count = _keep_near(work, box, first, stop, radius, nearby, count)
+        for index in range(first, stop):
             hits = within(work, box, index, nearby, 0, count, radius, nearby.numbers, nearby.hits)
             found = _nearest(work, box, index, nearby, hits, shell)
             close, shortest = 0, shell.vectors[3, min(found, 3) - 1]
