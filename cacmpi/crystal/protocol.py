@@ -126,6 +126,9 @@ class Slab(Protocol):
     def follow_images(self, sources: Array, targets: Array, offsets: Floats) -> None:
         """Keep the targets displaced copies of the sources, for a slab with no other to ask."""
 
+    def serve(self, first: int, stop: int, steps: int) -> None:
+        """Only these columns have to be right, for so many steps after each exchange."""
+
     def advance(self, step: int, count: int) -> None: ...
     def runaways(self, slots: Array, speed: float) -> int:
         """How many are faster than `speed`, or not finite."""
@@ -202,6 +205,9 @@ class Model(Protocol[M, S]):
         """Whether it depends on what the atoms do, so that cuts should follow measured times."""
 
     def steps_per_exchange(self, mesh: M) -> int: ...
+    def halo_share(self, mesh: M) -> float:
+        """The work of a halo's column over that of an owned one."""
+
     def halo_limits(self, mesh: M, cuts: Ints, steps: int) -> tuple[Ints, Ints]:
         """The columns that each rank must hold for its own to stay right for `steps` steps."""
 

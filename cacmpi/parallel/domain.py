@@ -101,6 +101,8 @@ class Domain:
         self.mesh, self.cuts = mesh, cuts
         held = self.model.halo_limits(mesh, cuts, self._depth if len(cuts) > 2 else 0)
         self.slab: Slab = self.model.slab(mesh, *(int(ends[self.world.rank]) for ends in held))
+        if len(cuts) > 2:
+            self.slab.serve(*self.owned, self._depth)
         self._halo = Halo(self.world, self.model, mesh, self.slab, cuts, held)
         self.owned_slots = self.slab.slots_of(*self.owned)
         self._first_point = int(mesh.points_before(self.owned[0]))

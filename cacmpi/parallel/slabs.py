@@ -21,11 +21,14 @@ def efficiency(model: Model, mesh: Mesh, ranks: int) -> float:
     """An estimate: an equal share of the work, over the largest slab's with its halo."""
     if ranks == 1:
         return 1.0
-    steps = model.steps_per_exchange(mesh)
-    held = model.halo_limits(mesh, cut_slabs(model, mesh, ranks), steps)
-    before, after = (model.work_before(mesh, np.clip(ends, 0, mesh.columns)) for ends in held)
-    whole = model.work_before(mesh, np.array([mesh.columns]))[0]
-    return float(whole / ranks / ((after - before).max() + model.exchange_work / steps))
+    steps, cuts = model.steps_per_exchange(mesh), cut_slabs(model, mesh, ranks)
+    held = model.halo_limits(mesh, cuts, steps)
+    before, after, at_cuts = (
+        model.work_before(mesh, np.clip(c, 0, mesh.columns)) for c in (*held, cuts)
+    )
+    own = np.diff(at_cuts)
+    largest = (own + model.halo_share(mesh) * (after - before - own)).max()
+    return float(own.mean() / (largest + model.exchange_work / steps))
 
 
 def efficient_ranks(model: Model, mesh: Mesh) -> int:

@@ -31,11 +31,12 @@ def test_a_stalled_rank_keeps_a_column():
 
 
 def test_the_advice_follows_the_halos_share_of_a_wide_slab():
-    """Each slab also steps two reaches on either side; beside that an exchange is nothing."""
+    """Each slab also steps two radii on either side; beside that an exchange is nothing."""
     settings = {"temperature": 0, "domain": sizes(0, 3000, 0, 200)}
     plan = plan_of(**settings)
     model, mesh = plan.model, plan.mesh
-    assert efficiency(model, mesh, 30) == pytest.approx(100 / (100 + 4 * model.reach), abs=0.01)
+    halo = 4 * (5.507 + 0.3 * 2.556) / (3.615 / 2)  # columns
+    assert efficiency(model, mesh, 30) == pytest.approx(100 / (100 + halo), abs=0.01)
     advised = efficient_ranks(model, mesh)
-    assert advised == pytest.approx(3000 * (1 / EFFICIENT - 1) / (4 * model.reach), rel=0.08)
+    assert advised == pytest.approx(3000 * (1 / EFFICIENT - 1) / (halo), rel=0.08)
     assert f"up to about {advised} " in cacmpi.check(config_of(**settings), 64).summary()

@@ -81,3 +81,19 @@ def test_a_crystal_that_has_drifted_round_the_box_is_left_to_the_list(monkeypatc
         rows[:, 1] -= 40.3 * plan.mesh.widths[0]
 
     assert share_covered(monkeypatch, uncalibrated(domain=sizes(0, 40, 0)), drift) == 0
+
+
+@pytest.mark.parametrize("disturbance", [0.08, 0.3])
+@pytest.mark.parametrize("steps", [1, 2, 3])
+def test_a_slab_may_neglect_the_outer_part_of_its_halo(steps, disturbance):
+    """The smaller disturbance is stepped by the stencil, and the larger by the list."""
+    plan = uncalibrated(domain=sizes(0, 110, 0, strain=0.04))
+    domain, slab = lattice_domain(plan, disturbance), plan.model.slab(plan.mesh, 5, 105)
+    slab.write_rows(slab.slots_of(5, 105), domain.slab.state[domain.slab.slots_of(5, 105)])
+    slab.serve(45, 65, steps)
+    found = []
+    for one in (slab, domain.slab):
+        one.advance(0, steps)
+        found.append(one.state[one.slots_of(10, 100)].reshape(90, -1))
+    is_right = (found[0] == found[1]).all(axis=1)
+    assert is_right[35:55].all() and not is_right[[9, 80]].any()

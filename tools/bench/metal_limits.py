@@ -95,10 +95,13 @@ def peak() -> None:
     report("share of the limit", 100 * limit / step, "%")
 
 
-def _slab_time(domain: Domain, first: int, stop: int) -> float:
-    """Seconds a step for a slab that holds these columns of a one-rank domain."""
-    model, mesh = domain.model, domain.mesh
-    slab, depth, times = model.slab(mesh, first, stop), model.steps_per_exchange(mesh), []
+def _slab_time(domain: Domain, ranks: int) -> float:
+    """Seconds a step for a middle rank's slab, filled from a one-rank domain."""
+    model, mesh, rank = domain.model, domain.mesh, max(ranks // 2 - 1, 0)
+    cuts, depth, times = cut_slabs(model, mesh, ranks), model.steps_per_exchange(mesh), []
+    first, stop = (int(ends[rank]) for ends in model.halo_limits(mesh, cuts, depth))
+    slab = model.slab(mesh, first, stop)
+    slab.serve(*cuts[rank : rank + 2], depth)
     rows = domain.slab.state[domain.slab.slots_of(first, stop)]
     for _ in range(9):
         slab.write_rows(slab.slots_of(first, stop), rows)
@@ -126,18 +129,12 @@ def efficiency_model(bench: Bench) -> None:
         depth = model.steps_per_exchange(mesh)
         print(f"{length} by {width}: `check` advises up to {efficient_ranks(model, mesh)} ranks")
         for ranks in [ranks for ranks in (4, 8, 16, 64, 256) if 8 * ranks < len(mesh.atom_columns)]:
-            cuts = cut_slabs(model, mesh, ranks)
-            first, stop = (
-                int(ends[ranks // 2 - 1]) for ends in model.halo_limits(mesh, cuts, depth)
-            )
             halo = 8 * model.row_width * 4 * model.reach * depth * mesh.rows  # bytes
             network = (2 * exchange + LATENCY + halo / BANDWIDTH) / depth + LATENCY * log2(
                 ranks
             ) / 20
             shares = [
-                _slab_time(domain, -mesh.pad, mesh.columns + mesh.pad)
-                / ranks
-                / (_slab_time(domain, first, stop) + network)
+                _slab_time(domain, 1) / ranks / (_slab_time(domain, ranks) + network)
                 for _ in range(3)
             ]
             estimate = efficiency(model, mesh, ranks)

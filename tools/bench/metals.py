@@ -147,7 +147,10 @@ def melt(bench: Bench) -> None:
         domain.write(rows)
         domain.advance(0, round(0.04 / step))
         rows = domain.read()
-    crystalline = np.mean(domain.slab.neighbours.structures(domain.slab.system, 3.0)[:, 0] > 0)
+    crystalline = np.mean(
+        domain.slab.neighbours.structures(domain.slab.system, 3.0, domain.slab.atom_places)[:, 0]
+        > 0
+    )
     bench.note(lambda: f"{crystalline:.1%} crystalline, steps of {step} ps")
     _race(bench, "the melt", domain_steps(domain, 100), domain, 40, "≥ 3")
 
@@ -165,9 +168,14 @@ def alloy(bench: Bench) -> None:
 
 def overhead(bench: Bench) -> None:
     whole = WholeRun(elastic("1.8 nm", 1000))
-    bare = bare_steps(periodic(whole.plan.config.domain.fine_columns, "1.8 nm", 1000))
-    one, alone = bench.compare((1, whole), (1, bare))
-    bench.report("conveyor with elements against a bare step", one / alone, "×", "≤ 1.25")
+    columns = whole.plan.config.domain.fine_columns
+    shocked = copper(columns, "1.8 nm", 1000, shock={"strain": 0.05}, window={"method": "none"})
+    bare = (1, bare_steps(shocked)), (1, bare_steps(periodic(columns, "1.8 nm", 1000)))
+    one, alone, still = bench.compare((1, whole), *bare)
+    bench.report(
+        "conveyor with elements against a bare step on its atoms", one / alone, "×", "≤ 1.25"
+    )
+    bench.report("    on as many at rest, which have fewer pairs", one / still, "×")
     bench.note(whole.profile)
 
 

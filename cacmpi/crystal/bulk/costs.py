@@ -45,6 +45,17 @@ def steps_per_exchange(model: Model, mesh: Mesh) -> int:
     return min(max(round(sqrt(EXCHANGE / (2 * model.reach * mesh.rows))), 1), 3)
 
 
+def halo_share(model: Model, mesh: Mesh) -> float:
+    """A stencil steps two radii of a halo for each step, and the pair list about 0.7 less."""
+    if mesh.periodic:
+        return 1.0
+    lattice, radii = model.lattice, 2 * steps_per_exchange(model, mesh)
+    radius = model.metal.eam.cutoff + model.config.skin * lattice.neighbour_distance
+    strain = model.likely_piston_strain if model.piston else model.sides[0].strain
+    depth = radii * model.reach * lattice.column_spacing * (1 - strain)
+    return min((radii - 0.7 * model.piston) * radius / depth, 1.0)
+
+
 def halo_limits(model: Model, mesh: Mesh, cuts: Ints, steps: int) -> tuple[Ints, Ints]:
     """A force depends on the densities of neighbours, and so on their neighbours and elements."""
     depth = 2 * model.reach + mesh.size

@@ -27,6 +27,7 @@ class Bulk(Model):
     steps_per_exchange = costs.steps_per_exchange
     work_before = costs.work_before
     work_changes = costs.work_changes
+    halo_share = costs.halo_share
     halo_limits = costs.halo_limits
     memory = costs.memory
     lattice_rows = start.lattice_rows

@@ -94,7 +94,7 @@ def defects_dropped(
     high = min(stop, new.atom_columns.start + shift)
     if low >= high:
         return 0
-    sampler = Sampler(slab, step)
+    sampler = Sampler(slab, step, low, high)
     return int(sum(_slipped(sampler.atoms(columns)).sum() for columns in sampler.pieces(low, high)))
 
 

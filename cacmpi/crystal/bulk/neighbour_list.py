@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from cacmpi.arrays import Array, Ints, aligned_zeros
+from cacmpi.arrays import Array, Floats, Ints, aligned_zeros
 from cacmpi.crystal.bulk.kernels.neighbours import (
     BLOCK,
+    OUTER,
     Grid,
     Nearby,
     find_pairs,
@@ -12,10 +13,11 @@ from cacmpi.crystal.bulk.kernels.neighbours import (
 )
 from cacmpi.crystal.bulk.kernels.pairs import ROW, Kept, Pairs
 from cacmpi.crystal.bulk.kernels.step import SPARE, Listing, System, place, remember
-from cacmpi.crystal.bulk.kernels.structure import Shell, classify
+from cacmpi.crystal.bulk.kernels.structure import WANTED, Shell, classify
 from cacmpi.crystal.bulk.stencils import Stencils
 from cacmpi.kernels.simd import LANES
 
+OUTWARD = np.array([-1, 1])
 HEADROOM = 1.04  # on the list's memory, so that it seldom has to grow
 
 
@@ -23,6 +25,8 @@ class NeighbourList:
     def __init__(self, radius: float, stencils: Stencils) -> None:
         """`radius` is the cutoff plus the skin, Å."""
         self._radius, self.stencils = radius, stencils
+        # On either side: the owned atoms, if the halo there has only atoms.
+        self.edges, self.steps = [slice(0), slice(0)], 1
         self._pairs = _pairs(0)
         self._kept = Kept(
             _pairs(SPARE), np.empty(0), np.empty(0), np.empty(0, np.uint32), np.empty(0)
@@ -49,11 +53,12 @@ class NeighbourList:
         self._nearby = Nearby(
             np.empty((3, room)), rows, masks, np.arange(room, dtype=np.uint32), hits
         )
-        covered = np.empty(len(x), bool)
-        stencil = self.stencils.build(system, covered)
+        inner = self._inner_range(system)
+        marks = np.uint8(OUTER) * ((x < inner[0]) | (x > inner[1]))
+        stencil = self.stencils.build(system, marks, inner + self._radius * OUTWARD)
         blocks, search = (
             self.empty(len(members.slots)).blocks,
-            (self._grid, self._order, self._radius, self._nearby, covered),
+            (self._grid, self._order, self._radius, self._nearby, marks),
         )
         while not find_pairs(work, system.box, *search, self._pairs, blocks):
             self._pairs = _pairs(int(HEADROOM * blocks[-1, 0]) + room // LANES + 3)
@@ -64,6 +69,17 @@ class NeighbourList:
             int(starts[0]) + SPARE + ring + longest, longest, 2 + (system.tables.species > 1)
         )
         return Listing(self._pairs, blocks, self._kept, ring, stencil)
+
+    def _inner_range(self, system: System) -> Floats:
+        """Of x: the atoms whose densities can reach the owned ones within `steps` steps.
+
+        A halo is cut in columns, with room for atoms that stray, so much of it lies beyond.
+        """
+        x, found = system.work[::ROW], np.inf * OUTWARD
+        for side, (edge, sign) in enumerate(zip(self.edges, OUTWARD, strict=True)):
+            if len(owned := x[system.members.places[edge]]):
+                found[side] = sign * ((sign * owned).max() + (2 * self.steps - 1) * self._radius)
+        return found
 
     def _make_room(self, vectors: int, longest: int, slopes: int) -> None:
         kept = self._kept
@@ -80,9 +96,10 @@ class NeighbourList:
             )
         self._kept = kept
 
-    def structures(self, system: System, radius: float) -> Array:
-        """For each row of work, its structure and coordination. `radius` is within the cutoff."""
+    def structures(self, system: System, radius: float, places: Array) -> Array:
+        """Structure and coordination by row, at these `places`. `radius` is within the cutoff."""
         found = np.zeros((len(system.members.places), 2), np.int8)
+        found[places, 0] = WANTED
         if len(system.listing.blocks) > 1:
             unsorted = np.empty((4, len(self._nearby.hits) + LANES))
             shell = Shell(np.zeros((4, 2 * LANES)), unsorted, np.zeros(2 * LANES, np.int64))

@@ -35,7 +35,7 @@ UNITS = PLANE_UNITS | {"stress_zz": "GPa"} | {f"share_{name}": "1" for name in S
 def measure(
     model: Model, slab: Slab, step: int, first: int, stop: int, front: range
 ) -> Measurement:
-    mesh, sampler = slab.mesh, Sampler(slab, step)
+    mesh, sampler = slab.mesh, Sampler(slab, step, first, stop)
     base = int(cell_of(mesh, first))
     cells = np.zeros((min(cell_of(mesh, stop), cell_count(mesh)) - base, SHARES + 4))
     near = range(max(front.start, first), min(front.stop, stop))
@@ -58,7 +58,7 @@ def measure(
 
 
 def energy(model: Model, slab: Slab, first: int, stop: int) -> float:
-    sampler, mesh, starts = Sampler(slab, 0), slab.mesh, slab.layers.starts
+    sampler, mesh, starts = Sampler(slab, 0, first, stop), slab.mesh, slab.layers.starts
     total = sampler.energies(max(first, 0), min(stop, mesh.columns)).sum()
     total += sampler.layer_bonds[(starts >= first) & (starts < stop), 3].sum()
     ends = [0] * (first < 0) + [1] * (stop > mesh.columns)

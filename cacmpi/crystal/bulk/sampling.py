@@ -38,10 +38,10 @@ class Atoms(NamedTuple):
 
 
 class Sampler:
-    """Samples a slab whose halo is fresh."""
+    """Samples the columns first..stop of a slab whose halo is fresh."""
 
-    def __init__(self, slab: Slab, step: int) -> None:
-        self.slab, self._bonds = slab, slab.probe(step)
+    def __init__(self, slab: Slab, step: int, first: int, stop: int) -> None:
+        self.slab, self._bonds, self._columns = slab, slab.probe(step), (first, stop)
         self._places = np.full(len(slab.state), -1, np.int32)
         self._places[slab.system.members.slots] = slab.atom_places
         self.native = {"fcc": FCC, "bcc": BCC}.get(slab.mesh.lattice.name, OTHER)
@@ -111,7 +111,8 @@ class Sampler:
             NEIGHBOURHOOD[model.lattice.name] * model.lattice.neighbour_distance,
             model.metal.eam.cutoff,
         )
-        return self.slab.neighbours.structures(self.slab.system, radius)
+        places = self._places[self.slab.slots_of(*self._columns)]
+        return self.slab.neighbours.structures(self.slab.system, radius, places[places >= 0])
 
     def _defective(self, atoms: Atoms) -> Flags:
         """Vibrations hide a structure for a moment, but neither make hcp nor go this far."""

@@ -27,7 +27,7 @@ LARGEST_COLLISION = 4096  # eV/Å, and eV of virial, that the sums of a piston r
 
 class Slab:
     def __init__(self, model: Model, mesh: Mesh, first: int, stop: int) -> None:
-        self.model, self.mesh = model, mesh
+        self.model, self.mesh, self._held = model, mesh, (first, stop)
         self._base = int(mesh.points_before(first))
         self.state = aligned_zeros(int(self.index(stop)) * WIDTH).reshape(-1, WIDTH)
         # Periodic ends meet by the nearest image, so a column that is held twice is stepped once.
@@ -83,6 +83,19 @@ class Slab:
 
     def follow_images(self, sources: Array, targets: Array, offsets: Floats) -> None:
         self._images = sources, targets
+
+    def serve(self, first: int, stop: int, steps: int) -> None:
+        mesh, members = self.mesh, self.system.members
+        if mesh.periodic:
+            return
+        owned = len(self.layers.site_positions) + members.slots.searchsorted(
+            self.index(np.array([first, stop]))
+        )
+        halos = np.arange(self._held[0], first + 1), np.arange(stop - 1, self._held[1])
+        self.neighbours.edges = [
+            slice(*owned) if mesh.has_atoms(c).all() else slice(0) for c in halos
+        ]
+        self.neighbours.steps, self._is_listed = steps, False
 
     def advance(self, step: int, count: int) -> None:
         """Take `count` steps; with 0, only find the forces."""

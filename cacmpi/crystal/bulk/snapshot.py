@@ -18,7 +18,7 @@ _HEXAHEDRON = np.array([(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (
 def snapshot(
     model: Model, slab: Slab, step: int, first: int, stop: int, origin: int
 ) -> dict[str, Any]:
-    mesh, sampler, axes = slab.mesh, Sampler(slab, step), model.lattice.axes
+    mesh, sampler, axes = slab.mesh, Sampler(slab, step, first, stop), model.lattice.axes
     # The last layer needs its far nodes, even where they are images.
     closes = stop > mesh.columns and not mesh.has_atoms(mesh.columns - 1)
     planes = mesh.node_planes(max(first, 0), min(stop, mesh.columns + closes))

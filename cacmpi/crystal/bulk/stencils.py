@@ -5,7 +5,7 @@ from math import ceil
 
 import numpy as np
 
-from cacmpi.arrays import Flags, Floats, Ints, aligned_zeros
+from cacmpi.arrays import Array, Floats, Ints, aligned_zeros
 from cacmpi.crystal.bulk.box import exact_spacings
 from cacmpi.crystal.bulk.kernels.bundles import BUNDLE
 from cacmpi.crystal.bulk.kernels.ring import (
@@ -45,9 +45,12 @@ class Stencils:
         nothing = self._rows[:0], np.empty(0), self._species[:0], np.empty(0, np.int64)
         return Stencil(0, 0, *nothing, self._column.plane, self._scratch.near, self._scratch)
 
-    def build(self, system: System, covered: Flags) -> Stencil:
-        """It has all pairs among the rows that it marks in `covered`, while the list is valid."""
-        covered[:], self._stretch = False, range(0)
+    def build(self, system: System, marks: Array, needed: Floats) -> Stencil:
+        """It has all pairs among the rows that it marks as COVERED, while the list is valid.
+
+        Columns wholly outside the range of x that is `needed` are left out.
+        """
+        self._stretch = range(0)
         if len(self._columns) < LEAST_COLUMNS:
             return self.empty()
         mesh, length = self._mesh, system.box[0][0]
@@ -56,26 +59,27 @@ class Stencils:
         bound_columns(system.state, slots, mesh.rows, bounds)
         turns, columns = self._columns - mesh.wrapped(self._columns), mesh.wrapped(self._columns)
         bounds[..., 0] += columns * mesh.lattice.column_spacing + turns // mesh.columns * length
-        stretch, is_ring = self._longest_stretch(bounds, length)
+        stretch, is_ring = self._longest_stretch(bounds, length, needed)
         if len(stretch) < LEAST_COLUMNS:
             return self.empty()
         self._stretch, bounds = stretch, bounds[:, stretch.start : stretch.stop]
         if is_ring:
             bounds = np.concatenate([bounds, bounds + np.array([length, 0, 0])], axis=1)
         bonds = self._bonds(*bounds)
-        return self._lay(system, bonds, is_ring, covered)
+        return self._lay(system, bonds, is_ring, marks)
 
     @property
     def columns(self) -> Ints:
         """Those under the last stencil."""
         return self._columns[self._stretch.start : self._stretch.stop]
 
-    def _longest_stretch(self, bounds: Floats, length: float) -> tuple[range, bool]:
+    def _longest_stretch(self, bounds: Floats, length: float, needed: Floats) -> tuple[range, bool]:
         """Also whether it closes on itself across periodic ends."""
         mesh, spread = self._mesh, SPREAD * self._mesh.lattice.neighbour_distance
         (low, high), count = bounds, len(self._columns)
-        # Further out, positions leave the grid on which their differences are exact.
         ordered = (high - low < spread).all(axis=1)
+        ordered &= (high[:, 0] >= needed[0]) & (low[:, 0] <= needed[1])
+        # Further out, positions leave the grid on which their differences are exact.
         ordered &= (np.abs(bounds[..., 1:]) < mesh.widths).all(axis=(0, 2))
         ordered &= (np.abs(low[:, 0]) < 4 * length) | (not length)
         next_low, next_high = np.roll(bounds, -1, axis=1)
@@ -108,7 +112,7 @@ class Stencils:
         near = np.square(gaps)[bonds.spans] + (least**2).sum(axis=1) < self._radius**2
         return Bonds(*(part[near] for part in bonds))
 
-    def _lay(self, system: System, bonds: Bonds, is_ring: bool, covered: Flags) -> Stencil:
+    def _lay(self, system: System, bonds: Bonds, is_ring: bool, marks: Array) -> Stencil:
         mesh, stretch, reach = self._mesh, self._stretch, int(bonds.spans.max())
         walked = -(-len(stretch) // LANES)
         visits = np.add.outer(np.arange(walked + reach), walked * np.arange(LANES))
@@ -131,7 +135,7 @@ class Stencils:
         plane, rows = self._column.plane, self._rows[:size]
         firsts = self._firsts[stretch.start + visits % len(stretch)]
         keys = self._column.keys(moves) + columns % mesh.lattice.period[0] * len(plane.partners)
-        lay_rows(system.members.places, firsts, keys, plane.keys, self._column.rows, rows, covered)
+        lay_rows(system.members.places, firsts, keys, plane.keys, self._column.rows, rows, marks)
         found = self._species, np.empty(walked * mesh.rows, np.int64)
         return Stencil(walked, reach, rows, origins.ravel(), *found, plane, bonds, scratch)
 

@@ -82,6 +82,9 @@ class Sheet(Model):
     def temperature_limit(self) -> float:
         return faults.temperature_limit(self)
 
+    def halo_share(self, mesh: Mesh) -> float:
+        return 1.0
+
     def slab(self, mesh: Mesh, first: int, stop: int) -> Slab:
         return Slab(self, mesh, first, stop)
 

@@ -88,6 +88,9 @@ class Slab:
     def follow_images(self, sources: Array, targets: Array, offsets: Floats) -> None:
         self.system = self.system._replace(images=Images(sources, targets, offsets))
 
+    def serve(self, first: int, stop: int, steps: int) -> None:
+        """The whole halo is stepped."""
+
     def runaways(self, slots: Array, speed: float) -> int:
         return int(count_runaways(self.state, slots, speed))
 

@@ -16,6 +16,8 @@ from cacmpi.kernels.jit import inline, kernel, routine
 from cacmpi.kernels.simd import LANES, count_bits, fma, lanes_below, load, splat, store
 
 BLOCK = 16  # atoms that are embedded together
+# An atom's marks. The list leaves out the pairs whose ends share one.
+COVERED, OUTER = 1, 2  # under the stencil; so far out in the halo that its density is not needed
 
 
 class Grid(NamedTuple):
@@ -114,22 +116,22 @@ def within(
 
 
 @inline
-def _all_covered(grid: Grid, covered: Array, x: int) -> bool:
+def _share_a_mark(grid: Grid, marks: Array, x: int) -> bool:
     """The atoms in layer `x` and the two next to it."""
-    (nx, ny, nz), found = grid.shape, True
+    (nx, ny, nz), found = grid.shape, np.uint8(COVERED | OUTER)
     for layer in range(x - 1, x + 2):
         cell = (nx + grid.layers[layer % nx]) * ny * nz
-        for flag in covered[grid.starts[cell] : grid.starts[cell + ny * nz]]:
-            found &= flag
-    return found
+        for mark in marks[grid.starts[cell] : grid.starts[cell + ny * nz]]:
+            found = np.uint8(found & mark)
+    return bool(found)
 
 
 @inline
-def _drop_covered(covered: Array, rows: Array, count: int) -> int:
+def _drop_marked(marks: Array, own: int, rows: Array, count: int) -> int:
     kept = np.uint64(0)
     for hit in range(np.uint64(count)):
         rows[kept] = row = rows[hit]
-        kept += np.uint64(not covered[row // np.uint32(ROW)])
+        kept += np.uint64(not marks[row // np.uint32(ROW)] & own)
     return int(np.int64(kept))
 
 
@@ -141,15 +143,14 @@ def find_pairs(
     order: Ints,
     radius: float,
     nearby: Nearby,
-    covered: Array,
+    marks: Array,
     pairs: Pairs,
     blocks: Ints,
 ) -> bool:
     """Returns whether they all fit. If not, make room for blocks[-1, 0] vectors and call again.
 
-    Sites pair with atoms alone, and `covered` atoms not with each other. `order` gives the layer
-    at each place of `grid.layers`. For each BLOCK of atoms, `blocks` gets its first vector and
-    the last block that its pairs reach.
+    Sites pair with atoms alone. `order` gives the layer at each place of `grid.layers`. For each
+    BLOCK of atoms, `blocks` gets its first vector and the last block that its pairs reach.
     """
     nx, ny, nz = grid.shape
     cells, vectors, furthest = nx * ny * nz, 0, 0
@@ -157,7 +158,7 @@ def find_pairs(
     for cell in range(2 * cells):
         first, stop, count = grid.starts[cell], grid.starts[cell + 1], 0
         if cell >= cells and cell % (ny * nz) == 0:
-            is_idle = _all_covered(grid, covered, order[cell // (ny * nz) % nx])
+            is_idle = _share_a_mark(grid, marks, order[cell // (ny * nz) % nx])
         if is_idle:
             for index in range(first, stop):
                 block, furthest = (index - sites) // BLOCK, max(furthest, index)
@@ -175,8 +176,8 @@ def find_pairs(
             fits = (vectors + 2) * LANES + count <= len(pairs.others)
             others = pairs.others[vectors * LANES :] if fits else nearby.hits
             hits = within(work, box, index, nearby, skipped, count, radius, nearby.rows, others)
-            if covered[index]:
-                hits = _drop_covered(covered, others, hits)
+            if marks[index]:
+                hits = _drop_marked(marks, marks[index], others, hits)
             fill_indices(others, hits, index * ROW)
             filled, last, complete = (
                 (hits + LANES - 1) // LANES,

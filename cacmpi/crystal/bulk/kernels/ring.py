@@ -11,6 +11,7 @@ import numpy as np
 
 from cacmpi.arrays import Array, Floats, Ints
 from cacmpi.crystal.bulk.kernels.bundles import BUNDLE
+from cacmpi.crystal.bulk.kernels.neighbours import COVERED
 from cacmpi.crystal.bulk.kernels.pairs import ROW, Box, image
 from cacmpi.crystal.bulk.kernels.rows import gather_rows
 from cacmpi.crystal.bulk.kernels.splines import Tables, out_of_range, squared
@@ -89,7 +90,7 @@ def bound_columns(state: Floats, firsts: Array, rows: int, bounds: Floats) -> No
 
 @kernel
 def lay_rows(
-    places: Array, firsts: Ints, moves: Ints, keys: Array, table: Array, rows: Array, covered: Array
+    places: Array, firsts: Ints, moves: Ints, keys: Array, table: Array, rows: Array, marks: Array
 ) -> None:
     """`firsts` and `moves` give each (column, lane)'s first member, and its key in `table`."""
     for column in range(len(firsts)):
@@ -98,7 +99,7 @@ def lay_rows(
             for site in range(len(keys)):
                 place = members[np.uint32(found[keys[site]])]
                 rows[np.uint64((column * len(keys) + site) * LANES + part)] = place * ROW
-                covered[place] = True
+                marks[place] |= COVERED
 
 
 @inline

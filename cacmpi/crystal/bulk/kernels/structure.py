@@ -29,6 +29,7 @@ from cacmpi.kernels.simd import (
 )
 
 OTHER, FCC, HCP, BCC = range(4)  # as OVITO numbers them
+WANTED = -1  # in place of a structure that is yet to be found
 MOST = 14  # neighbours that any structure needs
 _BETWEEN_SHELLS = (1 + math.sqrt(2)) / 2
 
@@ -99,7 +100,7 @@ def _nearest(work: Floats, box: Box, index: int, nearby: Nearby, hits: int, shel
             taken = (taken | 1 << place) & (1 << MOST) - 1
             for entry in range(4):
                 shell.vectors[entry, np.uint64(place)] = found[entry, one]
-    return int(min(others, MOST))
+    return min(int(others), MOST)
 
 
 @inline
@@ -193,13 +194,15 @@ def classify(
     shell: Shell,
     out: Array,
 ) -> None:
-    """out[row] gets the structure and the coordination, from the neighbours within `radius`."""
+    """A WANTED out[row] gets its structure and coordination, from the atoms within `radius`."""
     nx, ny, nz = grid.shape
     for cell in range(nx * ny * nz, 2 * nx * ny * nz):
-        if grid.starts[cell] == grid.starts[cell + 1]:
+        first, stop, is_wanted = grid.starts[cell], grid.starts[cell + 1], False
+        for index in range(first, stop):
+            is_wanted |= out[index, 0] == WANTED
+        if not is_wanted:
             continue
         count = collect(work, grid, order[cell // (ny * nz) % nx], cell, 0, nearby, 0)
-        first, stop = grid.starts[cell], grid.starts[cell + 1]
         count = _keep_near(work, box, first, stop, radius, nearby, count)
         for index in range(first, stop):
             hits = within(work, box, index, nearby, 0, count, radius, nearby.numbers, nearby.hits)
