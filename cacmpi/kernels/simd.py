@@ -105,6 +105,12 @@ def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 @intrinsic
+def fused(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c with one rounding on any processor, however slow that is."""
+    return _by_lane(lambda builder, *values: _call(builder, "llvm.fma", *values), a, b, c)
+
+
+@intrinsic
 def where_above(typing: Any, a: Any, b: Any, above: Any, otherwise: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *values[:2]), *values[2:])

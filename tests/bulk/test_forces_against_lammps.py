@@ -11,7 +11,7 @@ from eam_oracle import (
 )
 from metals import free_forces, lattice_domain, sizes, uncalibrated
 
-from cacmpi.crystal.bulk.kernels.step import SPECIES
+from cacmpi.crystal.bulk.kernels.system import SPECIES
 from cacmpi.errors import InputError
 from cacmpi.physics.units import GPA
 

@@ -18,7 +18,7 @@ import cacmpi
 from bench.footprint import run_command
 from bench.harness import Bench, Case, WholeRun, bare_steps, profile, report
 from bench.speed import side_by_side
-from cacmpi.crystal.bulk.kernels.step import SITE, VELOCITY
+from cacmpi.crystal.bulk.kernels.system import SITE, VELOCITY
 from cacmpi.driver.initial import initial_points
 from cacmpi.driver.plan import Plan, make_plan
 from cacmpi.io.checkpoints import newest_checkpoint

@@ -10,7 +10,7 @@ import numpy as np
 from cacmpi.arrays import Floats
 from cacmpi.config import make_config
 from cacmpi.crystal.bulk.kernels.pairs import DENSITY, FORCE, ROW
-from cacmpi.crystal.bulk.kernels.step import SITE, SPECIES, VELOCITY
+from cacmpi.crystal.bulk.kernels.system import SITE, SPECIES, VELOCITY
 from cacmpi.crystal.bulk.lattice import Lattice
 from cacmpi.crystal.bulk.metal import Metal
 from cacmpi.crystal.bulk.model import Model

@@ -8,7 +8,7 @@ import numpy as np
 
 from cacmpi.arrays import Floats
 from cacmpi.crystal.bulk import costs, faults, profiles, refusals, remap, snapshot, start, summary
-from cacmpi.crystal.bulk.kernels.step import WIDTH
+from cacmpi.crystal.bulk.kernels.system import WIDTH
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.piston import Sort, fastest_front
 from cacmpi.crystal.bulk.profiles import PLANE_UNITS, UNITS

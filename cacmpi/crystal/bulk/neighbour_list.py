@@ -12,8 +12,9 @@ from cacmpi.crystal.bulk.kernels.neighbours import (
     sort_into_cells,
 )
 from cacmpi.crystal.bulk.kernels.pairs import ROW, Kept, Pairs
-from cacmpi.crystal.bulk.kernels.step import SPARE, Listing, System, place, remember
+from cacmpi.crystal.bulk.kernels.step import SPARE, place, remember
 from cacmpi.crystal.bulk.kernels.structure import WANTED, Shell, classify
+from cacmpi.crystal.bulk.kernels.system import Listing, System
 from cacmpi.crystal.bulk.stencils import Stencils
 from cacmpi.kernels.simd import LANES
 

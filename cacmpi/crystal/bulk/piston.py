@@ -11,7 +11,7 @@ import numpy as np
 
 from cacmpi.arrays import Array, Floats
 from cacmpi.crystal.bulk.faults import strayed
-from cacmpi.crystal.bulk.kernels.step import SITE, VELOCITY, WIDTH
+from cacmpi.crystal.bulk.kernels.system import SITE, VELOCITY, WIDTH
 from cacmpi.crystal.bulk.metal import Metal
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.remap import feed, source_columns

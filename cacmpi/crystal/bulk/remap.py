@@ -8,7 +8,7 @@ import numpy as np
 
 from cacmpi.arrays import Array, Columns, Floats, Ints
 from cacmpi.crystal.bulk.element import face_of, plane_thickness
-from cacmpi.crystal.bulk.kernels.step import SITE, SPECIES, VELOCITY, WIDTH
+from cacmpi.crystal.bulk.kernels.system import SITE, SPECIES, VELOCITY, WIDTH
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.slab import Slab
 from cacmpi.crystal.bulk.start import thermal_velocities

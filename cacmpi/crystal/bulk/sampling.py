@@ -9,8 +9,8 @@ from cacmpi.arrays import Array, Flags, Floats, Ints
 from cacmpi.crystal.bulk.element import face_of
 from cacmpi.crystal.bulk.kernels.elements import ENERGY
 from cacmpi.crystal.bulk.kernels.pairs import DENSITY, FORCE, ROW
-from cacmpi.crystal.bulk.kernels.step import SITE, SPECIES, VELOCITY
 from cacmpi.crystal.bulk.kernels.structure import BCC, FCC, HCP, OTHER
+from cacmpi.crystal.bulk.kernels.system import SITE, SPECIES, VELOCITY
 from cacmpi.crystal.bulk.slab import Slab
 from cacmpi.crystal.cells import CHUNK_POINTS
 

@@ -11,7 +11,17 @@ from cacmpi.crystal.bulk.element import build_layers, face_of, plane_thickness
 from cacmpi.crystal.bulk.kernels import step as kernel
 from cacmpi.crystal.bulk.kernels.pairs import FORCE, ROW
 from cacmpi.crystal.bulk.kernels.probe import count_runaways, probe
-from cacmpi.crystal.bulk.kernels.step import VELOCITY, WIDTH, Members, Motion, System
+from cacmpi.crystal.bulk.kernels.system import (
+    AHEAD,
+    BEHIND,
+    FREE,
+    RIGID,
+    VELOCITY,
+    WIDTH,
+    Members,
+    Motion,
+    System,
+)
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.neighbour_list import NeighbourList
 from cacmpi.crystal.bulk.stencils import Stencils
@@ -197,6 +207,6 @@ def motions(model: Model, mesh: Mesh, columns: Ints) -> Ints:
     """How the atoms of these columns move."""
     low, high = model.undamped(mesh)
     banded = (columns < low) & (not model.piston) | (columns >= high) | model.damp_all
-    sides = np.where(columns < mesh.centre, kernel.BEHIND, kernel.AHEAD)
-    how = np.where(banded & (dampings(model)[sides] > 0), sides, kernel.FREE)
-    return np.where((columns < 0) | (columns >= mesh.columns), kernel.RIGID, how)
+    sides = np.where(columns < mesh.centre, BEHIND, AHEAD)
+    how = np.where(banded & (dampings(model)[sides] > 0), sides, FREE)
+    return np.where((columns < 0) | (columns >= mesh.columns), RIGID, how)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from cacmpi.arrays import ATOM, DAMPED_ATOM, NODE, Array, Floats, Ints
-from cacmpi.crystal.bulk.kernels.step import FREE, SITE, SPECIES
+from cacmpi.crystal.bulk.kernels.system import FREE, SITE, SPECIES
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.sampling import Sampler
 from cacmpi.crystal.bulk.slab import Slab, motions

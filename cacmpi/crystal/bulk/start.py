@@ -8,7 +8,7 @@ import numpy as np
 
 from cacmpi.arrays import Flags, Floats, Ints
 from cacmpi.crystal.bulk.element import face_of, plane_thickness
-from cacmpi.crystal.bulk.kernels.step import SITE, SPECIES, VELOCITY, WIDTH
+from cacmpi.crystal.bulk.kernels.system import SITE, SPECIES, VELOCITY, WIDTH
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.crystal.protocol import Side, WarmUp

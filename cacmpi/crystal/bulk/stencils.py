@@ -20,7 +20,7 @@ from cacmpi.crystal.bulk.kernels.ring import (
     lay_rows,
 )
 from cacmpi.crystal.bulk.kernels.stencil import KEPT
-from cacmpi.crystal.bulk.kernels.step import System
+from cacmpi.crystal.bulk.kernels.system import System
 from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.kernels.simd import LANES
 

@@ -34,6 +34,7 @@ from cacmpi.kernels.simd import (
     LANES,
     count_bits,
     fma,
+    fused,
     lanes_between,
     load,
     nearest,
@@ -176,7 +177,7 @@ def _forces(work: Floats, box: Box, tables: Tables, kept: Kept, vectors: int, al
         own, received = splat(work[np.uint64(owner + SLOPE)]), load(slopes, place)
         given = load(slopes, place + 2 * LANES) if alloy else received
         g = tension(own, other, received, given, load(slopes, place + LANES), alloy)
-        x, y, z = fma(g, dx, grid) - grid, fma(g, dy, grid) - grid, fma(g, dz, grid) - grid
+        x, y, z = fused(g, dx, grid) - grid, fused(g, dy, grid) - grid, fused(g, dz, grid) - grid
         add_opposite(work, pairs.others, vector * LANES, FORCE, owner, (x, y, z, splat(0.0)))
 
 

@@ -19,7 +19,7 @@ from cacmpi.crystal.bulk.kernels.splines import (
     table_of,
     tension,
 )
-from cacmpi.crystal.bulk.kernels.step import SPECIES, VELOCITY, System
+from cacmpi.crystal.bulk.kernels.system import SPECIES, VELOCITY, System
 from cacmpi.kernels.jit import inline, kernel, routine
 from cacmpi.kernels.simd import LANES, fma, load, splat, store
 

@@ -15,6 +15,7 @@ from cacmpi.kernels.jit import intrinsic
 from cacmpi.kernels.simd import LANES, VectorType, shuffle, vector
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
+_row = VectorType(4)
 _ROW = ir.VectorType(ir.DoubleType(), 4)
 _LOW, _HIGH = [0, 8, 2, 10, 4, 12, 6, 14], [1, 9, 3, 11, 5, 13, 7, 15]
 _EVEN, _ODD = [0, 1, 4, 5, 8, 9, 12, 13], [2, 3, 6, 7, 10, 11, 14, 15]
@@ -43,9 +44,6 @@ def _halves(builder: Any, value: Any) -> tuple[Any, Any]:
     return low, high
 
 
-row = VectorType(4)
-
-
 @intrinsic
 def load_row(typing: Any, array: Any, index: Any) -> Any:
     """array[index : index + 4] as doubles, unchecked."""
@@ -55,7 +53,7 @@ def load_row(typing: Any, array: Any, index: Any) -> Any:
         kind = ir.VectorType(context.get_value_type(array.dtype), 4)
         return builder.fpext(builder.load(builder.bitcast(place, kind.as_pointer()), align=4), _ROW)
 
-    return row(array, types.int64), build
+    return _row(array, types.int64), build
 
 
 @intrinsic
@@ -66,7 +64,7 @@ def make_row(typing: Any, x: Any, y: Any, z: Any, w: Any) -> Any:
             made = builder.insert_element(made, value, _INT32(number))
         return made
 
-    return row(*[types.float64] * 4), build
+    return _row(*[types.float64] * 4), build
 
 
 def _transposed(builder: Any, places: list[Any]) -> list[Any]:

@@ -48,7 +48,7 @@ from cacmpi.crystal.bulk.kernels.splines import (
     tension,
 )
 from cacmpi.kernels.jit import inline, routine
-from cacmpi.kernels.simd import LANES, fma, lanes_below, load, splat, store
+from cacmpi.kernels.simd import LANES, fused, lanes_below, load, splat, store
 
 KEPT = 4 * LANES  # for a bond
 _T, _DX, _DY, _DZ = (n * BUNDLE * LANES for n in range(4))  # in what a bundle keeps
@@ -136,10 +136,10 @@ def sum_forces(tables: Tables, scratch: Scratch, own: int, count: int, alloy: bo
             other, at = np.int64(scratch.others[np.uint64(bond + part)]), bond * KEPT + part * LANES
             g, dx = tensions[part], load(kept, at + _DX)
             dy, dz = load(kept, at + _DY), load(kept, at + _DZ)
-            x, y, z = fma(g, dx, x), fma(g, dy, y), fma(g, dz, z)
-            store(ring, other + SUMS + X, fma(g, dx, load(ring, other + SUMS + X)))
-            store(ring, other + SUMS + Y, fma(g, dy, load(ring, other + SUMS + Y)))
-            store(ring, other + SUMS + Z, fma(g, dz, load(ring, other + SUMS + Z)))
+            x, y, z = fused(g, dx, x), fused(g, dy, y), fused(g, dz, z)
+            store(ring, other + SUMS + X, fused(g, dx, load(ring, other + SUMS + X)))
+            store(ring, other + SUMS + Y, fused(g, dy, load(ring, other + SUMS + Y)))
+            store(ring, other + SUMS + Z, fused(g, dz, load(ring, other + SUMS + Z)))
     store(ring, own + SUMS + X, load(ring, own + SUMS + X) - (x - grid))
     store(ring, own + SUMS + Y, load(ring, own + SUMS + Y) - (y - grid))
     store(ring, own + SUMS + Z, load(ring, own + SUMS + Z) - (z - grid))
