@@ -19,8 +19,9 @@ from cacmpi.parallel.world import World, get_world
 from cacmpi.physics.units import BOLTZMANN, DALTON, GPA, KM_PER_S
 
 FILE, MASS, CONSTANT = "Cu_mishin1.eam.alloy", 63.546, 3.6319  # u; Å at 300 K and no pressure
-VELOCITY, FASTEST = 0.5, 4.8  # km/s: the piston's, and a bound on the front's
+VELOCITY, FASTEST = 0.5, 5.05  # km/s: the piston's, and a bound on the front's
 CELLS = 4  # across
+SKIN = 0.7  # Å; from 0.5 to 1.3 the time is about the same
 STEP, FRAME, WARMING = 0.004, 0.5, 1.0  # ps
 WALL, SPARE = 3, 10  # cells: at each end; beyond the front's last place
 
@@ -56,7 +57,7 @@ def piston(world: World, duration: float) -> dict[str, float]:
             group free subtract all piston wall
             pair_style eam/alloy/opt
             pair_coeff * * "{wheel_file(FILE)}" Cu
-            neighbor 1.0 bin
+            neighbor {SKIN} bin
             neigh_modify every 1 delay 0 check yes
             timestep {STEP}
             velocity free create 600 1 loop geom
