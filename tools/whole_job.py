@@ -2,9 +2,9 @@
 
     python tools/whole_job.py FOLDER [--durations PS ...] [--long PS] [--ranks N]
 
-Each time is that of a whole job, with its start-up. The defaults take about half an hour on two
-idle cores. Finished jobs are kept in FOLDER and not run again. It needs LAMMPS: pip install
-'.[lammps]'. Exits with 1 if the two disagree, or if the long run drifts.
+Each time is that of a whole job, with its start-up but with the kernels compiled. The defaults take
+about 35 minutes on two idle cores. Finished jobs are kept in FOLDER and not run again. It needs
+LAMMPS: pip install '.[lammps]'. Exits with 1 if the two disagree, or if the long run drifts.
 """
 
 import argparse
@@ -14,6 +14,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,8 @@ def ours(place: Path, duration: float, ranks: int) -> dict[str, Any]:
     }
     path = place.with_suffix(".yaml")
     path.write_text(yaml.safe_dump(config))
+    if place.exists():
+        sys.exit(f"{place} holds a job that was not timed to its end. Move it away.")
     seconds = _timed(ranks, "-m", "cacmpi", "run", path, "-o", place)
     return cacmpi.analyze(place) | {"seconds": seconds}
 
@@ -108,6 +111,8 @@ def main() -> int:
             )
         return dict(json.loads(path.read_text()))
 
+    with TemporaryDirectory() as scratch:  # in case the kernels have to be compiled
+        ours(Path(scratch, "first"), 1, ranks)
     here, there, figures = {}, {}, []
     for duration in durations:
         here[duration], there[duration] = mine, other = (

@@ -31,7 +31,7 @@ class RunResult:
     finished: bool  # False after a clean early stop, which `resume` continues
     time: float  # ps reached
     steps: int  # reached
-    timings: dict[str, float]  # of this call, as in /timing of run.h5
+    timings: dict[str, float]  # of this call, as in /timing of run.h5, and `lists` within `atoms`
 
 
 class Job:

@@ -73,7 +73,7 @@ def resume(
         is_whole = not damaged and not world.on_root(lambda: move_was_interrupted(folder))
         if steps == stored.finished and is_whole:
             progress.say(f"{folder} has finished its {steps * dt:g} ps: there is nothing to add")
-            timings = dict.fromkeys(TIMING, 0.0) | {"ranks": world.size}
+            timings = dict.fromkeys(TIMING, 0.0) | {"ranks": world.size, "lists": 0.0}
             return RunResult(True, steps * dt, steps, timings)
 
         for damage in damaged:

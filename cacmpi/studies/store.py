@@ -18,6 +18,7 @@ from cacmpi.studies.request import Request
 
 DONE, FAILED, STOPPED, NOT_RUN = "done", "failed", "stopped", "not run"
 _RECORD = "case.json"
+_SKIN_DEFAULTS = 0.15, 0.2  # the sheet's, up to version 0.2.0 and since; no result depends on it
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,8 @@ def expect_same_config(place: Path, case: Case) -> None:
     changes = _other_potential(found.potential.file, case.config.potential.file)
     if not changes:
         before, after = flatten(found), flatten(stored_plan(place, case.config).config)
+        if (before["skin"], after["skin"]) == _SKIN_DEFAULTS:
+            before["skin"] = after["skin"]
         changes = [
             f"{key} was {before.get(key)} and is now {after.get(key)}"
             for key in {**before, **after}

@@ -72,6 +72,13 @@ def test_a_stopped_study_resumes_to_the_same_result(study, unbroken):
     assert results("equilibration") == results("equilibration", unbroken)
 
 
+def test_a_study_begun_under_the_earlier_default_skin_goes_on(study, unbroken):
+    assert study(*WARM, "--set", "skin=0.15", "--case", 0)[0] == 0
+    status, said = study(*WARM)
+    assert status == 0 and "2 to run" in said
+    assert results("equilibration") == results("equilibration", unbroken)
+
+
 def test_a_signal_as_one_case_ends_stops_the_study(study, monkeypatch):
     def signalled(*arguments, **options):
         result = run(*arguments, **options)
