@@ -77,7 +77,7 @@ def draw(here: Results, there: Results, ranks: int) -> Any:
         axes.annotate(
             name,
             (1, seconds),
-            (-6, 2),
+            (-8, -9),
             ("axes fraction", "data"),
             "offset points",
             ha="right",
@@ -85,9 +85,11 @@ def draw(here: Results, there: Results, ranks: int) -> Any:
         )
     axes.set_xticks(list(here), [f"{duration:g}" for duration in here])
     axes.set_xticks([], minor=True)
+    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.yaxis.set_minor_formatter("")
     axes.set(xlabel="duration of the shock (ps)", ylabel=f"wall time on {ranks} cores (s)")
     axes.set_title(f"Cu [100], piston at {VELOCITY} km/s, {0.363 * CELLS:.2f} nm wide")
-    axes.legend(loc="upper left")
+    axes.legend(loc="upper left", frameon=True, framealpha=1, edgecolor="none")
     return figure
 
 

@@ -28,7 +28,8 @@ def efficiency(model: Model, mesh: Mesh, ranks: int) -> float:
     )
     own = np.diff(at_cuts)
     largest = (own + model.halo_share(mesh) * (after - before - own)).max()
-    return float(own.mean() / (largest + model.exchange_work / steps))
+    neighbours = min(ranks - 1, 2)
+    return float(own.mean() / (largest + neighbours * model.exchange_work / steps))
 
 
 def efficient_ranks(model: Model, mesh: Mesh) -> int:

@@ -5,7 +5,7 @@ import numpy as np
 from cacmpi.arrays import Floats
 from cacmpi.crystal.sheet.interface import Interface
 from cacmpi.crystal.sheet.kernels.dense import fill_ghosts
-from cacmpi.crystal.sheet.kernels.neighbours import FREE, Search, find_pairs
+from cacmpi.crystal.sheet.kernels.neighbours import FREE, Cells, Search, find_pairs, write_pairs
 from cacmpi.crystal.sheet.kernels.pairs import Pairs
 from cacmpi.crystal.sheet.kernels.state import UX, UY
 from cacmpi.crystal.sheet.kernels.step import Found, Skin, System
@@ -43,7 +43,9 @@ class NeighbourList:
         )
         self._reference = sites * spacings
         self._down = int(self._period // (cutoff + skin)) if mesh.element.planar else 1
-        self._room = _pairs(len(slots) // 8)
+        self._room = len(slots) // 8  # for the pairs of the next search
+        order = np.empty(len(slots), np.int64)
+        self._scratch = order, np.empty((len(slots), 4)), np.empty((4, 2), np.int64)
         # The ghosts between the block's columns are images of members, so they may be included.
         start = layout.column_slot(layout.block.stop)
         ends = [layout.column_slot(layout.block.start), start, start, layout.node_start]
@@ -55,7 +57,8 @@ class NeighbourList:
         state, block, layout = system.state, system.block, self._layout
         fill_ghosts(state, block.start, block.stop, block.stride)
         self.skin.listed[:] = state[UX : UY + 1, : self.skin.listed.shape[1]]
-        pairs, self._room = self._find(state, self._search, self._room)
+        pairs = self._find(state, self._search, self._room)
+        self._room = max(self._room, len(pairs.ends) * 5 // 4)
         first, stop = map(layout.column_slot, (layout.inner.start, layout.inner.stop))
         kicked = np.unique(pairs.ends[(pairs.ends >= first) & (pairs.ends < stop)])
         kicks = block.factors[
@@ -70,10 +73,10 @@ class NeighbourList:
         if not self._search.bonded:
             return system.found.pairs
         search = self._search._replace(bonded=0.0)
-        return self._find(system.state, search, _pairs(4 * len(search.slots)))[0]
+        return self._find(system.state, search, 4 * len(search.slots))
 
-    def _find(self, state: Floats, search: Search, room: Pairs) -> tuple[Pairs, Pairs]:
-        """The pairs, and the room that they are in, which may have grown."""
+    def _find(self, state: Floats, search: Search, room: int) -> Pairs:
+        """Sorted, so that forces are summed in one order whenever and wherever a list is made."""
         positions, down = self._reference.copy(), self._down
         for axis in range(2):
             positions[:, axis] += state[UX + axis].take(search.slots)
@@ -82,14 +85,15 @@ class NeighbourList:
         x = positions[:, 0] - positions[:, 0].min()
         width = max(search.radius, x.max() * down / (8 * len(x)))
         row = np.floor(positions[:, 1] * (down / self._period)).astype(np.int64) % down
-        cells = ((x / width).astype(np.int64) + 1) * down + row
-        order = np.empty(len(x), np.int64)
-        while True:
-            starts = np.zeros(cells.max() + 2 * down + 3, np.int64)
-            count = find_pairs(search, positions, cells, order, starts, down, room)
-            if count <= len(room.ends):
-                return Pairs(room.ends[:count], room.vectors[:count]), room
-            room = _pairs(count + count // 4)
+        cells = (x / width).astype(np.int64) * down + row
+        starts = np.empty(cells.max() + 2 * down + 2, np.int64)
+        grid = Cells(cells, down, starts, *self._scratch)
+        keys = np.empty(room, np.int64)
+        while (count := find_pairs(search, positions, grid, keys)) > len(keys):
+            keys = np.empty(count, np.int64)
+        pairs = _pairs(count)
+        write_pairs(search, positions, np.sort(keys[:count]), pairs)
+        return pairs
 
 
 def nothing_found() -> Found:
