@@ -16,8 +16,7 @@ ATOM_BYTES, PAIR_BYTES, ELEMENT_BYTES = 330, 5.2, 700  # at the peak, while a fr
 
 def listed_pairs(model: Model, strain: float) -> float:
     """For each atom."""
-    lattice = model.lattice
-    radius = model.metal.eam.cutoff + model.config.skin * lattice.neighbour_distance
+    lattice, radius = model.lattice, model.list_radius
     ball = 4 / 3 * pi * radius**3 if lattice.axes == 3 else pi * radius**2 * lattice.spacings[2]
     return float(ball / lattice.site_volume / (1 - strain) / 2)
 
@@ -50,10 +49,9 @@ def halo_share(model: Model, mesh: Mesh) -> float:
     if mesh.periodic:
         return 1.0
     lattice, radii = model.lattice, 2 * steps_per_exchange(model, mesh)
-    radius = model.metal.eam.cutoff + model.config.skin * lattice.neighbour_distance
     strain = model.likely_piston_strain if model.piston else model.sides[0].strain
     depth = radii * model.reach * lattice.column_spacing * (1 - strain)
-    return min((radii - 0.7 * model.piston) * radius / depth, 1.0)
+    return min((radii - 0.7 * model.piston) * model.list_radius / depth, 1.0)
 
 
 def halo_limits(model: Model, mesh: Mesh, cuts: Ints, steps: int) -> tuple[Ints, Ints]:

@@ -34,6 +34,16 @@ class Model:
     is_static: bool = False
 
     @property
+    def skin(self) -> float:
+        """The pair list's margin, Å."""
+        return self.config.skin * self.lattice.neighbour_distance
+
+    @property
+    def list_radius(self) -> float:
+        """The cutoff plus the skin, Å."""
+        return self.metal.eam.cutoff + self.skin
+
+    @property
     def likely_piston_strain(self) -> float:
         """The strain in `sides` is a bound, about a sixth too high."""
         return 0.85 * self.sides[0].strain

@@ -48,8 +48,8 @@ class Slab:
         self.planes = mesh.wrapped(planes)
         node_slots = np.add.outer(self.index(planes), np.arange(mesh.plane_nodes)).ravel()
         self.layers = layers = build_layers(model, mesh, self.planes, node_slots)
-        self._skin = model.config.skin * model.lattice.neighbour_distance
-        radius, tables = model.metal.eam.cutoff + self._skin, model.metal.tables
+        self._skin = model.skin
+        radius, tables = model.list_radius, model.metal.tables
         members, whole, firsts = self._members(first, stop)
         self.neighbours = NeighbourList(radius, Stencils(mesh, whole, firsts, radius))
         tables = tables._replace(densities=aligned(tables.densities), slopes=aligned(tables.slopes))

@@ -3,13 +3,8 @@
 import numpy as np
 
 from cacmpi.arrays import Floats
-from cacmpi.crystal.bulk.kernels.elements import (
-    Elements,
-)
-from cacmpi.crystal.bulk.kernels.pairs import (
-    FORCE,
-    ROW,
-)
+from cacmpi.crystal.bulk.kernels.elements import Elements
+from cacmpi.crystal.bulk.kernels.pairs import FORCE, ROW
 from cacmpi.crystal.bulk.kernels.rows import load_row, make_row
 from cacmpi.crystal.bulk.kernels.system import (
     BEHIND,

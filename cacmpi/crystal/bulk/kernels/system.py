@@ -7,15 +7,8 @@ names the atom's lattice site of origin in the laboratory.
 from typing import NamedTuple
 
 from cacmpi.arrays import Array, Floats, Ints
-from cacmpi.crystal.bulk.kernels.elements import (
-    Elements,
-    Sites,
-)
-from cacmpi.crystal.bulk.kernels.pairs import (
-    Box,
-    Kept,
-    Pairs,
-)
+from cacmpi.crystal.bulk.kernels.elements import Elements, Sites
+from cacmpi.crystal.bulk.kernels.pairs import Box, Kept, Pairs
 from cacmpi.crystal.bulk.kernels.ring import Stencil
 from cacmpi.crystal.bulk.kernels.splines import Tables
 
