@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from cacmpi.analysis import analyze
     from cacmpi.config import Config, load_config, make_config
     from cacmpi.crystal.kinds import predict
+    from cacmpi.driver.export import export
     from cacmpi.driver.preflight import check
     from cacmpi.driver.runner import RunResult, resume, run
-    from cacmpi.io.export import export
     from cacmpi.statics.relax import relax
 
 __all__ = [
@@ -39,7 +39,7 @@ __all__ = [
 _HOMES = {
     "analysis": ("analyze",),
     "config": ("Config", "load_config", "make_config"),
-    "io.export": ("export",),
+    "driver.export": ("export",),
     "crystal.kinds": ("predict",),
     "driver.preflight": ("check",),
     "driver.runner": ("RunResult", "resume", "run"),

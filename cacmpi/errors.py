@@ -29,7 +29,7 @@ class Notice(str):
         return self.code, str(self)
 
 
-Failure = TypeVar("Failure", InputError, RunError)
+Failure = TypeVar("Failure", bound=InputError | RunError)
 
 
 def everywhere(error: Failure) -> Failure:

@@ -13,8 +13,8 @@ from cacmpi.analysis.scene import Scene
 from cacmpi.analysis.structure_picture import draw_structure
 from cacmpi.analysis.style import NM, new_figure, publication_style, save
 from cacmpi.arrays import NODE
+from cacmpi.driver.last_state import states_of
 from cacmpi.io.atomic import writing
-from cacmpi.io.export import require_snapshots
 from cacmpi.io.reading import open_file
 from cacmpi.io.snapshots import read_snapshot
 
@@ -27,7 +27,11 @@ def draw_snapshots(folder: str | Path) -> list[Path]:
 
     Snapshots that hold each atom's structure also give plots/structure.png and .pdf.
     """
-    snapshots = require_snapshots(Path(folder))
+    with states_of(Path(folder)) as snapshots:
+        return _draw(snapshots, folder)
+
+
+def _draw(snapshots: list[Path], folder: str | Path) -> list[Path]:
     with open_file(snapshots[-1], "position") as file:
         shock = yaml.safe_load(file.attrs["config"]).get("shock") is not None
     last = Scene(read_snapshot(snapshots[-1]))

@@ -89,7 +89,7 @@ def resume(arguments: Namespace, job: Job) -> int:
 def analyze(arguments: Namespace) -> None:
     from cacmpi.analysis import analyze, summary
 
-    if arguments.lattice:  # first, so that a run without snapshots is refused before any output
+    if arguments.lattice:  # first, so that a run with nothing to draw is refused before any output
         from cacmpi.analysis.pictures import draw_snapshots
 
         for path in draw_snapshots(arguments.folder):
@@ -100,7 +100,7 @@ def analyze(arguments: Namespace) -> None:
 
 @_serial
 def export(arguments: Namespace) -> None:
-    from cacmpi.io.export import export
+    from cacmpi.driver.export import export
 
     for path in export(arguments.folder, arguments.format, arguments.output):
         print(path)

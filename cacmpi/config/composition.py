@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from cacmpi.config import values
-from cacmpi.config.elements import element, find_element
+from cacmpi.config.elements import element, find_element, species_name
 
 Composition = tuple[tuple[str, float], ...]  # symbol and share, sorted by symbol
 
@@ -50,11 +50,17 @@ def formula(shares: Composition) -> str:
     return "".join(f"{symbol}{100 * share:.4g}" for symbol, share in shares)
 
 
+def may_mean_weight(value: object) -> bool:
+    """Whether a formula also reads as metallurgists name alloys: Ta2.5W, or Ti6Al4V."""
+    text = value.strip() if isinstance(value, str) else ""
+    return bool(re.fullmatch(r"([A-Z][a-z]?[ –-]*[\d.]+ ?)+[A-Z][a-z]?", text))
+
+
 def _terms(value: object) -> tuple[list[tuple[str, object]], bool]:
     """Each symbol with its amount as typed, and whether the amounts may be a ratio."""
     if isinstance(value, Mapping):
         if any(amount is not None for amount in value.values()):
-            return [(element(name), amount) for name, amount in value.items()], False
+            return [(species_name(name), amount) for name, amount in value.items()], False
         value = list(value)  # YAML's reading of {Cu, Ni} and of {Cu:50, Ni:50}
     if isinstance(value, list | tuple):
         items = [_terms({item[0]: item[1]} if _is_pair(item) else item) for item in value]

@@ -1,5 +1,7 @@
 """The chemical elements, by symbol and by name."""
 
+import re
+
 from cacmpi.config import values
 
 _TABLE = """
@@ -45,3 +47,19 @@ def element(value: object) -> str:
     close = values.nearest(value, names, 0.8) if isinstance(value, str) else None
     hint = f" (did you mean {close}?)" if close else ""
     raise ValueError(f"expected an element's symbol or name, not {values.shown(value)}{hint}")
+
+
+def species_name(value: object) -> str:
+    """An element's symbol, or one word that a potential file may have as a species."""
+    if isinstance(value, str) and re.fullmatch(r"[A-Za-z][!-~]{0,39}", value.strip()):
+        return find_element(value) or value.strip()
+    return element(value)
+
+
+def why_no_element(name: str) -> str:
+    """Empty if it is one."""
+    try:
+        element(name)
+    except ValueError as error:
+        return str(error)
+    return ""

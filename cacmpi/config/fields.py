@@ -1,6 +1,6 @@
 """The field types that the schema is written in: each reads a value, then checks its range."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -8,6 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer
 
 from cacmpi.config import lengths, values
 from cacmpi.config.composition import Composition, composition
+from cacmpi.config.elements import species_name
 from cacmpi.config.lengths import Length
 
 
@@ -77,4 +78,24 @@ Shares = Annotated[
     Composition | None,
     _reader(composition, optional=True),
     PlainSerializer(lambda shares: shares and dict(shares)),
+]
+
+
+def _masses(value: object) -> Composition:
+    pairs = value.items() if isinstance(value, Mapping) else value
+    if not isinstance(value, Mapping | tuple) or not value:
+        raise ValueError("give a mass for each species that needs one, as in {Ti: 47.867}")
+    masses = {
+        species_name(name): values.within(values.number(mass, values.MASS), 0.1, 1000, values.MASS)
+        for name, mass in pairs  # type: ignore[attr-defined]
+    }
+    if len(masses) < len(value):
+        raise ValueError("a species is given twice; keep one")
+    return tuple(sorted(masses.items()))
+
+
+Masses = Annotated[
+    Composition | None,
+    _reader(_masses, optional=True),
+    PlainSerializer(lambda masses: masses and dict(masses)),
 ]

@@ -9,11 +9,12 @@ import yaml
 from pydantic import ValidationError
 
 from cacmpi.config import values
+from cacmpi.config.composition import may_mean_weight
 from cacmpi.config.conflicts import Problem, conflicts, lattice_conflicts
 from cacmpi.config.decoding import read_text
 from cacmpi.config.defaults import with_defaults, without_defaults
 from cacmpi.config.document import Document, parse_document
-from cacmpi.config.material_conflicts import material_conflicts
+from cacmpi.config.material_conflicts import mass_conflicts, material_conflicts
 from cacmpi.config.materials import Material
 from cacmpi.config.overrides import apply_overrides
 from cacmpi.config.problems import reworded
@@ -62,7 +63,11 @@ def with_overrides(config: Config, overrides: Iterable[str]) -> Config:
         for key in config._spelling.negative_strains
         if _strain(config, key) == _strain(result, key)
     ]
-    result._spelling = Spelling(tuple(dict.fromkeys([*kept, *result._spelling.negative_strains])))
+    formula = config._spelling.formula if config.composition == result.composition else None
+    result._spelling = Spelling(
+        tuple(dict.fromkeys([*kept, *result._spelling.negative_strains])),
+        result._spelling.formula or formula,
+    )
     return result
 
 
@@ -103,6 +108,7 @@ def _validate(document: Document) -> Config:
     # With the wrong lattice, whatever else conflicts is beside the point.
     problems = list(lattice_conflicts(config)) or [
         *material_conflicts(config, material, has_composition),
+        *mass_conflicts(config),
         *conflicts(config),
     ]
     if problems:
@@ -113,7 +119,8 @@ def _validate(document: Document) -> Config:
         typed = section.get("strain") if isinstance(section, Mapping) else None
         if not values.is_absent(typed) and values.number(typed, values.FRACTION) < 0:
             negative.append(f"{name}.strain")
-    config._spelling = Spelling(tuple(negative))
+    typed = document.content.get("composition")
+    config._spelling = Spelling(tuple(negative), typed if may_mean_weight(typed) else None)
     return config
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from cacmpi.config import values
 from cacmpi.config.conflicts import Problem
-from cacmpi.config.elements import element, find_element
+from cacmpi.config.elements import find_element, why_no_element
 from cacmpi.config.lattices import LATTICES, NOT_WITH_EAM
-from cacmpi.config.materials import LENNARD_JONES, PRESETS, STYLE_CONSTANTS
+from cacmpi.config.materials import LENNARD_JONES, NOT_AN_ELEMENT, PRESETS, STYLE_CONSTANTS
 from cacmpi.config.schema import Config
 
 
@@ -17,7 +17,9 @@ def material_conflicts(
     """`typed` is the material as it was given, before any preset filled it."""
     given = {key: value for key, value in typed.items() if not values.is_absent(value)}
     names = {find_element(given[key]) or given[key] for key in ("name", "base") if key in given}
-    if has_composition and names - {config.material.name}:
+    if problem := _unknown_species(config, given, has_composition):
+        yield problem
+    elif has_composition and names - {config.material.name}:
         yield "composition", "it takes the place of `material`; keep one of the two"
     elif config.potential.style == "eam":
         yield from _eam_conflicts(config, given)
@@ -39,14 +41,42 @@ def _eam_conflicts(config: Config, given: Mapping[str, Any]) -> Iterator[Problem
         )
     elif config.composition is not None:
         if "mass" in given:
-            yield "material.mass", "an alloy's masses come from its potential; remove it"
+            yield (
+                "material.mass",
+                "an alloy's come from its potential; change them with `masses`",
+            )
     elif config.material.name == "custom":
         yield "material", "an EAM potential needs an element; give its symbol, as in `name: Cu`"
-    else:
-        try:
-            element(config.material.name)
-        except ValueError as error:
-            yield "material.name", f"{error}; for an alloy use `composition`"
+
+
+def _unknown_species(
+    config: Config, given: Mapping[str, Any], has_composition: bool
+) -> Problem | None:
+    """Only an EAM file can have species that are not elements."""
+    is_eam = config.potential.style == "eam"
+    if is_eam and config.potential.file is not None:
+        return None
+    if has_composition:
+        reasons = filter(None, map(why_no_element, config.species))
+        return next((("composition", reason) for reason in reasons), None)
+    if "base" in given and (reason := why_no_element(str(given["base"]))):
+        return "material", f"{reason}; {NOT_AN_ELEMENT}"
+    name = config.material.name
+    if is_eam and name != "custom" and (reason := why_no_element(name)):
+        return "material.name", f"{reason}; for an alloy use `composition`"
+    return None
+
+
+def mass_conflicts(config: Config) -> Iterator[Problem]:
+    if config.masses is None:
+        return
+    if config.potential.style != "eam":
+        yield "masses", "a pair style has one kind of atom; give material.mass instead"
+    elif config.material.mass is not None:
+        yield "masses", "material.mass gives the mass already; keep one of the two"
+    elif absent := [name for name, _ in config.masses if name not in config.species]:
+        held = ", ".join(config.species)
+        yield "masses", f"the material has no {absent[0]}, only {held}; remove it"
 
 
 def _pair_conflicts(config: Config, given: Mapping[str, Any]) -> Iterator[Problem]:

@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import model_validator
 
 from cacmpi.config import values
-from cacmpi.config.elements import element
+from cacmpi.config.elements import species_name
 from cacmpi.config.fields import Label, Section, real
 from cacmpi.config.lattices import ELASTIC_LIMITS as ELASTIC_LIMITS
 from cacmpi.errors import InputError
@@ -33,15 +33,18 @@ LENNARD_JONES = {
     "sigma": ("r0", 2 ** (1 / 6), values.LENGTH, 0.5, 17.0),
 }
 
+NOT_AN_ELEMENT = (
+    "for an alloy use `composition`, and for a material of your own give its constants: see "
+    "`cacmpi init custom-material`"
+)
+
 
 def _preset(value: object) -> dict[str, object]:
+    """A name that is no element's may be a species of a potential file, and is judged later."""
     try:
-        name = element(value)
+        name = species_name(value)
     except ValueError as error:
-        raise ValueError(
-            f"{error}; for an alloy use `composition`, and for a material of your own give its "
-            "constants: see `cacmpi init custom-material`"
-        ) from None
+        raise ValueError(f"{error}; {NOT_AN_ELEMENT}") from None
     return {"name": name, **PRESETS.get(name, {})}
 
 

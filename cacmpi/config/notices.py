@@ -19,6 +19,14 @@ def config_notices(config: Config, shock_strain: float | None = None) -> list[No
         )
         for key in config._spelling.negative_strains
     ]
+    if config._spelling.formula:
+        shares = " and ".join(f"{share:.1%} {name}" for name, share in config.species.items())
+        text = (
+            f"The composition {config._spelling.formula} is read as a chemical formula: {shares} "
+            "of the atoms. If its numbers are percentages by weight, convert them to shares of "
+            "atoms and give those, as in {Ta: 97.5%, W: 2.5%}."
+        )
+        notices.append(Notice("composition-as-formula", text))
     if config.bonds == "fixed" and config.cutoff != defaults_for(config)["cutoff"]:
         notices.append(
             Notice(

@@ -5,6 +5,7 @@ The defaults here are the sheet's; lattices.py has what differs in 3D.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, PrivateAttr, model_serializer, model_validator
@@ -13,6 +14,7 @@ from cacmpi.config import values
 from cacmpi.config.fields import (
     OR_ABSENT,
     OR_DEFAULTS,
+    Masses,
     OptionalPath,
     Section,
     Shares,
@@ -34,12 +36,16 @@ from cacmpi.config.sections import (
     Window,
 )
 
+# A dump is silent on these unless they are set, so that it matches those of earlier releases.
+_ONLY_IF_GIVEN = ("masses",)
+
 
 @dataclass(frozen=True)
 class Spelling:
     """What the notices need to know of how a config was typed. It takes no part in equality."""
 
     negative_strains: tuple[str, ...] = field(default=(), compare=False)
+    formula: str | None = field(default=None, compare=False)  # if it may have meant weight
 
 
 class Config(Section):
@@ -48,6 +54,7 @@ class Config(Section):
     lattice: Annotated[str, one_of(*LATTICES)] = "triangular"
     material: Material = Material.model_validate("Cu")
     composition: Shares = None
+    masses: Masses = None
     potential: Annotated[Potential, OR_DEFAULTS] = Potential()
     direction: Annotated[str, BeforeValidator(values.direction)] = "112"
     temperature: Annotated[float, real(values.TEMPERATURE, 0, 1e4)] = 295.0
@@ -86,6 +93,7 @@ class Config(Section):
         content = dump(self)
         keys = [*LATTICES[self.lattice].meaningless]
         keys += NOT_WITH_EAM if self.potential.style == "eam" else ()
+        keys += [key for key in _ONLY_IF_GIVEN if attrgetter(key)(self) is None]
         for key in keys:
             *parents, name = key.split(".")
             section = content

@@ -138,6 +138,19 @@ class Slab(Protocol):
         """(point, axis), eV/Å; for a static model."""
 
 
+class Peers(Protocol):
+    """The other ranks, as a measurement on one slab needs them. Its methods are collective."""
+
+    @property
+    def owned(self) -> tuple[int, int]:
+        """This rank's columns."""
+
+    def refresh(self) -> None:
+        """Fill the halo from the ranks that own its points."""
+
+    def sum(self, counts: Ints) -> Ints: ...
+
+
 class Remap(Protocol):
     """One rank's share of a move of the window."""
 
@@ -242,9 +255,7 @@ class Model(Protocol[M, S]):
         """The old columns that the new columns first..stop depend on."""
 
     def remap(self, old: M, new: M, shift: int, first: int, stop: int) -> Remap: ...
-    def defects_dropped(
-        self, slab: S, step: int, new: M, shift: int, first: int, stop: int
-    ) -> int | None:
+    def defects_dropped(self, slab: S, peers: Peers, step: int, new: M, shift: int) -> int | None:
         """Atoms at defects that a move would coarsen or drop; None if it never could."""
 
     # Output. These leave the trajectory as it is.
@@ -252,11 +263,11 @@ class Model(Protocol[M, S]):
     def profile_units(self) -> Mapping[str, str]:
         """Of the profiles that it has beside the usual ones."""
 
-    def measure(self, slab: S, step: int, first: int, stop: int, front: range) -> Measurement: ...
+    def measure(self, slab: S, peers: Peers, step: int, front: range) -> Measurement: ...
     def profiles(self, mesh: M, bins: Floats, origin: int) -> dict[str, Floats]:
         """From the sums (sum, bin) of consecutive bins. `origin` is column 0 in the laboratory."""
 
-    def snapshot(self, slab: S, step: int, first: int, stop: int, origin: int) -> dict[str, Any]:
+    def snapshot(self, slab: S, peers: Peers, step: int, origin: int) -> dict[str, Any]:
         """The fields of a snapshot. `elements` counts from the first of these points."""
 
     def box(self, mesh: M, offsets: Floats, low: float, high: float) -> tuple[float, ...]:

@@ -30,7 +30,7 @@ def measure(window: Window, guard: Guard, step: int) -> Frame:
 
     with np.errstate(all="ignore"):  # the guard reports what is not finite
         around = range(start, start + columns)
-        cells, field, faults, notices = model.measure(domain.slab, step, *domain.owned, around)
+        cells, field, faults, notices = model.measure(domain.slab, domain, step, around)
     guard.report(step, faults)
     guard.warn(step, notices)
     first_bin, profiles = bin_profiles(domain, cells, window.origin)

@@ -8,7 +8,9 @@ import numpy as np
 
 from cacmpi.arrays import Floats
 from cacmpi.crystal.protocol import Fault
+from cacmpi.driver.refusals import ACCURATE_PHASE
 from cacmpi.errors import Notice, RunError, everywhere
+from cacmpi.physics.numerics import round_down
 from cacmpi.window.manager import Window
 
 FULL_CHECK_STEPS = 2000  # at most, between two checks of the bonds and the temperature
@@ -81,12 +83,13 @@ class Guard:
 
     def _likely_cause(self) -> str:
         model = self._domain.model
-        longest = 0.25 / model.highest_frequency
+        longest = ACCURATE_PHASE / model.highest_frequency
         if self._window.defects_lost:
             return (
                 "the crystal yielded, and defects were coarsened into elements; use shock.model: "
                 "piston, or widen domain.fine_columns"
             )
         if model.dt > longest:
-            return f"the time step is too long for this state; lower time.step to {longest:.1g} ps"
+            shorter = round_down(longest, 2)
+            return f"the time step is too long for this state; lower time.step to {shorter} ps"
         return model.likely_cause(self._domain.mesh)

@@ -4,19 +4,18 @@ import shlex
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from cacmpi.driver.guard import Guard
 from cacmpi.driver.initial import initial_points
 from cacmpi.driver.journal import Journal
 from cacmpi.driver.loop import simulate
 from cacmpi.driver.preflight import Checked
 from cacmpi.driver.recorder import Recorder
+from cacmpi.driver.restoring import restore
 from cacmpi.driver.run_config import Setup, store_calibration, store_config
 from cacmpi.driver.start_from import relaxed_displacements
 from cacmpi.driver.stopping import Deadline
 from cacmpi.driver.stored import Stored
-from cacmpi.errors import InputError, Notice, RunError, everywhere
+from cacmpi.errors import InputError, Notice, RunError
 from cacmpi.io.checkpoints import Checkpoint
 from cacmpi.io.folder import make_folder
 from cacmpi.io.profiles import writer_name
@@ -55,7 +54,9 @@ class Job:
 
     def load(self, start: Checkpoint | None) -> Window:
         """The state at a checkpoint, or at time 0. Writes nothing."""
-        return self._restore(start) if start else self._begin()
+        if start is None:
+            return self._begin()
+        return restore(self._world, self._plan, start, self._journal.warn)
 
     def simulate(self, window: Window, stored: Stored, deadline: Deadline) -> RunResult:
         plan, world, progress = self._plan, self._world, self._progress
@@ -74,6 +75,7 @@ class Job:
             timings |= {"steps": step - first, "ranks": world.size}
             if step > first:
                 recorder.profiles.write_timing(timings)
+            recorder.keep_last_state(step)
         except Exception as error:
             self._journal.fail(error)
             if isinstance(error, InputError | RunError) and error.collective:
@@ -108,22 +110,3 @@ class Job:
         domain = Domain(world, plan.model, plan.mesh)
         domain.write(points)
         return Window(domain, plan.shock, self._journal.warn)
-
-    def _restore(self, start: Checkpoint) -> Window:
-        plan, moves = self._plan, start.header["moves"]
-        mesh = plan.mesh.travelled(moves * plan.model.method(plan.mesh).travel)
-        if start.total != mesh.points:
-            raise everywhere(
-                InputError(
-                    f"{start.path} holds {start.total:,} points, and the run's config gives "
-                    f"{mesh.points:,}. Resume it with the version of cacmpi that wrote it."
-                )
-            )
-        domain = Domain(self._world, plan.model, mesh)
-        domain.image_offsets = np.array(start.header["image_offsets"])
-        with self._world.together():
-            points = start.read(*(int(mesh.points_before(end)) for end in domain.owned))
-        domain.write(points)
-        window = Window(domain, plan.shock, self._journal.warn)
-        window.moves, window.defects_lost = moves, start.header["defects_lost"]
-        return window

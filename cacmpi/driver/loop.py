@@ -1,12 +1,15 @@
 """The step loop."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from cacmpi.driver.guard import Guard
 from cacmpi.driver.progress import Progress
 from cacmpi.driver.recorder import Recorder
 from cacmpi.driver.stopping import Deadline
-from cacmpi.window.manager import Window
+from cacmpi.errors import RunError
+from cacmpi.window.manager import FrontLost, Window
 
 
 def simulate(
@@ -31,7 +34,12 @@ def simulate(
             guard.report_runaways(step)
         stopwatch.charge("other")
 
-        window.update(step)
+        try:
+            window.update(step)
+        except FrontLost:
+            with suppress(RunError):  # which must not hide why the run ends
+                recorder.keep_last_state(step)
+            raise
         stopwatch.charge("window")
 
         recorder.record(step)

@@ -14,10 +14,11 @@ from cacmpi.driver.run_config import Setup
 from cacmpi.driver.schedule import Schedule
 from cacmpi.driver.snapshot import take_snapshot
 from cacmpi.driver.stored import Stored
+from cacmpi.io.atomic import discard
 from cacmpi.io.checkpoints import write_checkpoint
-from cacmpi.io.folder import RUN_FILE
+from cacmpi.io.folder import LAST_STATE_FILE, RUN_FILE
 from cacmpi.io.profiles import PROFILES, ProfileWriter
-from cacmpi.io.snapshots import write_snapshot
+from cacmpi.io.snapshots import write_last_state, write_snapshot
 from cacmpi.io.strict_json import strict_json
 from cacmpi.window.manager import Window
 
@@ -32,6 +33,7 @@ class Recorder:
         self._world = world = window.domain.world
         self._setup, text, every = setup, setup["config"], plan.every
         self._checked = self._saved = stored.step
+        self._drawn = stored.step if stored.step in stored.snapshots else None
         # Frames have fixed places in their file, so new ones go after all that it holds.
         last_frame = max([stored.step, *stored.frames[-1:]])
         self._schedules = (
@@ -68,8 +70,20 @@ class Recorder:
         if snapshot:
             points = take_snapshot(window.domain, step, window.origin)
             write_snapshot(self._folder, self._world, points, self._setup["config"])
+            self._drawn = step
         if step and (checkpoint or (last and plan.every.checkpoint)):
             self.save(step)
+
+    def keep_last_state(self, step: int) -> None:
+        """So that a run can be drawn and exported whatever its snapshots' interval is."""
+        window = self._window
+        if step == self._drawn:
+            self._world.on_root(lambda: discard(self._folder / LAST_STATE_FILE))
+            return
+        if step != self._checked:
+            measure(window, self._guard, step)
+        points = take_snapshot(window.domain, step, window.origin)
+        write_last_state(self._folder, self._world, points, self._setup["config"])
 
     def save(self, step: int) -> None:
         """Write a checkpoint, after the frames that it counts on are safe."""

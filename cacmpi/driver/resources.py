@@ -14,7 +14,8 @@ from cacmpi.errors import InputError
 from cacmpi.io.profiles import PROFILES
 
 PROCESS = 300e6  # bytes: Python, the libraries and the compiler
-MOST_SLAB_POINTS = 2**31  # slots are 32-bit
+# The kernels keep 8 × an index in 32 bits. Half is left for a halo and for uneven slabs.
+MOST_SLAB_POINTS = 2**28
 
 
 def memory_needed(plan: Plan, ranks: int) -> float:
@@ -31,6 +32,7 @@ def disk_needed(plan: Plan, step: int = -1) -> float:
     columns, strips = front_shape(mesh)
     frame = 8 * (len(PROFILES) + len(model.profile_units)) * bin_count(mesh) + 4 * columns * strips
     snapshots = plan.steps // every.snapshot - step // every.snapshot if every.snapshot else 0
+    snapshots += 1  # the last state
     checkpoints = min(3, plan.steps // every.checkpoint + 1) if every.checkpoint and step < 0 else 1
     points = 25 * max(model.axes, 2) * snapshots + 8 * model.row_width * checkpoints
     return float(frame) * plan.frames_after(-1) + float(points) * mesh.points
@@ -38,7 +40,12 @@ def disk_needed(plan: Plan, step: int = -1) -> float:
 
 def check_memory(plan: Plan, ranks: int, ranks_here: int) -> None:
     needed, there = ranks_here * memory_needed(plan, ranks), _memory_available()
-    if needed > there or plan.mesh.points > MOST_SLAB_POINTS * ranks:
+    if needed <= there and plan.mesh.points > MOST_SLAB_POINTS * ranks:
+        raise InputError(
+            f"A rank can hold {MOST_SLAB_POINTS:,} atoms and nodes, and this run has "
+            f"{plan.mesh.points:,}. Use {-(-plan.mesh.points // MOST_SLAB_POINTS)} ranks or more."
+        )
+    if needed > there:
         raise InputError(
             f"The run does not fit in memory: its {plan.mesh.points:,} atoms and nodes need about "
             f"{in_bytes(needed)} on this node, which has {in_bytes(there)} for it. Spread it over "

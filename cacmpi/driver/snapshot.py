@@ -9,7 +9,7 @@ from cacmpi.parallel.domain import Domain
 def take_snapshot(domain: Domain, step: int, origin: int) -> Snapshot:
     """Collective. `origin` is the laboratory column of the mesh's column 0."""
     model, world = domain.model, domain.world
-    fields = model.snapshot(domain.slab, step, *domain.owned, origin)
+    fields = model.snapshot(domain.slab, domain, step, origin)
     x = fields["position"][:, 0]
     fields["elements"] += world.sum_before(np.array([len(x)]))
     ends = world.max(np.array([-x.min(initial=np.inf), x.max(initial=-np.inf)]))

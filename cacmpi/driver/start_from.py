@@ -4,7 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from cacmpi.arrays import Floats, Ints
+from cacmpi.config import Config, parse_config
 from cacmpi.driver.plan import Plan
+from cacmpi.driver.run_config import sha256
 from cacmpi.errors import InputError
 from cacmpi.io.checkpoints import Checkpoint, read_state
 from cacmpi.io.folder import RELAXED_FILE
@@ -55,9 +57,27 @@ def _open(plan: Plan, world: World) -> Checkpoint:
     if relaxed is None:
         raise InputError(f"start_from: {state.path} is a state that `cacmpi relax` did not write.")
     for key, value in describe_crystal(plan, plan.config.domain.strain).items():
-        if relaxed.get(key) != value:
+        if relaxed.get(key) != value and not (key == "potential" and _same_source(plan, state)):
             raise InputError(
                 f"start_from: the state in {folder} was relaxed with {key}: {relaxed.get(key)}, "
                 f"and this config has {value}. Make them the same."
             )
     return state
+
+
+def _same_source(plan: Plan, state: Checkpoint) -> bool:
+    """Whether the potential comes from the same formula or file.
+
+    A checksum of its tables can then still differ, since exp and pow round differently from one
+    processor or NumPy to another.
+    """
+
+    def source(config: Config) -> tuple[object, ...]:
+        material, potential = config.material, config.potential
+        constants = material.r0, material.D0, material.alpha, material.B, config.cutoff
+        return potential.style, potential.keyword, bool(potential.file), config.species, constants
+
+    file = plan.config.potential.file
+    checksum = state.header.get("inputs", {}).get("potential.file")
+    is_same = source(parse_config(state.header["config"])) == source(plan.config)
+    return is_same and (file is None or sha256(file) == checksum)

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from cacmpi.errors import InputError
 from cacmpi.io.atomic import replacing, writing
-from cacmpi.io.folder import OUTCOME_FILE, RUN_FILE, STEP_FOLDERS, names_in
+from cacmpi.io.folder import LAST_STATE_FILE, OUTCOME_FILE, RUN_FILE, STEP_FOLDERS, names_in
 
 _MADE_FROM_IT = ("analysis.json", "mean_profile.csv", "plots", "export")
-_OUTPUT = (*_MADE_FROM_IT, OUTCOME_FILE, *STEP_FOLDERS, RUN_FILE)
+_OUTPUT = (*_MADE_FROM_IT, OUTCOME_FILE, LAST_STATE_FILE, *STEP_FOLDERS, RUN_FILE)
 _UNFINISHED = "earlier-incomplete"  # the name until all is moved; the next job finishes the move
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cacmpi.arrays import Floats, Ints
 from cacmpi.errors import InputError
-from cacmpi.io.folder import step_file, step_files
+from cacmpi.io.folder import LAST_STATE_FILE, names_in, step_file, step_files
 from cacmpi.io.layout import Field
 from cacmpi.io.reading import open_file
 from cacmpi.io.writers import write_file
@@ -48,7 +48,16 @@ class Snapshot:
 
 
 def write_snapshot(folder: str | Path, world: World, snapshot: Snapshot, config_text: str) -> None:
-    """Join the ranks' points and elements, in rank order, into one file."""
+    """Join the ranks' points and elements, in rank order, into the file of its step."""
+    _write(step_file(_place(folder), snapshot.step), world, snapshot, config_text)
+
+
+def write_last_state(folder: Path, world: World, snapshot: Snapshot, config_text: str) -> None:
+    """The same for the state in which a job ends, in place of the last job's."""
+    _write(folder / LAST_STATE_FILE, world, snapshot, config_text)
+
+
+def _write(path: Path, world: World, snapshot: Snapshot, config_text: str) -> None:
     shares = world.gather_objects((len(snapshot.site), snapshot.elements.shape))
     points = [count for count, _ in shares]
     elements = [shape[0] for _, shape in shares]
@@ -71,12 +80,22 @@ def write_snapshot(folder: str | Path, world: World, snapshot: Snapshot, config_
         attributes["species_symbols"] = [str(symbol) for symbol in snapshot.species_symbols]
     if snapshot.species_masses is not None:
         attributes["species_masses"] = np.array(snapshot.species_masses, np.float64)
-    write_file(step_file(_place(folder), snapshot.step), world, attributes, layout, parts)
+    write_file(path, world, attributes, layout, parts)
 
 
 def list_snapshots(folder: str | Path) -> list[Path]:
     """The snapshots of a run, oldest first."""
     return list(step_files(_place(folder)).values())
+
+
+def stored_states(folder: Path) -> dict[int, Path]:
+    """By step, oldest first: the snapshots, and the last state if it is newer."""
+    found = step_files(_place(folder))
+    if LAST_STATE_FILE in names_in(folder):
+        with open_file(folder / LAST_STATE_FILE, "position") as file:
+            if (step := int(file.attrs["step"])) > max(found, default=-1):
+                found[step] = folder / LAST_STATE_FILE
+    return found
 
 
 def read_snapshot(path: str | Path) -> Snapshot:

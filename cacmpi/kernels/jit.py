@@ -16,8 +16,8 @@ _CACHE = cache_folder()
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls."""
-    dispatcher = numba.njit(**_FLAGS)(function)
+    """Compile a function that Python calls. Other threads go on meanwhile, as a claim's must."""
+    dispatcher = numba.njit(nogil=True, **_FLAGS)(function)
     if _CACHE is not None and not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         enable_cache(dispatcher, _CACHE)
     return dispatcher

@@ -44,6 +44,9 @@ class Domain:
         self._halo.set_offsets(self.image_offsets)
         self._halo.refresh()
 
+    def sum(self, counts: Ints) -> Ints:
+        return self.world.sum(counts)
+
     def advance(self, step: int, count: int) -> None:
         """Take `count` steps from `step`."""
         stopwatch, slab, last = self.stopwatch, self.slab, step + count
@@ -81,7 +84,8 @@ class Domain:
         if not same:
             del self.slab, self._halo  # never two slabs in memory
             self._build(mesh, cuts)
-        remap.apply(self.slab, self.owned_slots, old, number)
+        with self.world.together():
+            remap.apply(self.slab, self.owned_slots, old, number)
         if self.model.image_sources(mesh):  # the images stay where the remap put them
             before = self._pad_means()
             self.refresh()

@@ -90,19 +90,34 @@ def parse_number(line: int, word: str) -> float:
 
 def energy_unit(text: str) -> float:
     """In eV, by a `UNITS:` tag on any line of `text`, which is a file or its start."""
+    if doubt := untagged_unit(text):
+        raise InputError(f"{doubt} {_TAG_ADVICE}")
+    return tagged_energy_unit(text)
+
+
+def untagged_unit(text: str) -> str:
+    """What suggests another unit than eV in a text that has no tag; empty if nothing does."""
+    hint = None if _tags(text) else _OTHER_ENERGY.search(text)
+    return f"line {_line_of(hint)} says {hint[0]!r}, but no tag gives the units." if hint else ""
+
+
+def _tags(text: str) -> dict[str, int]:
+    """The line on which each style of units is first named."""
     tagged: dict[str, int] = {}
     for tag in _TAG.finditer(text):
         style = tag[1].lower()
         if style in _ENERGY_UNITS or style in _OTHER_UNITS:  # and not prose, as 'Units: eV, Å'
             tagged.setdefault(style, _line_of(tag))
+    return tagged
+
+
+def tagged_energy_unit(text: str) -> float:
+    """In eV; 1 without a tag."""
+    tagged = _tags(text)
     if len(tagged) > 1:
         found = " and ".join(f"{style} on line {line}" for style, line in tagged.items())
         raise InputError(f"its units are given as {found}. Remove the tag that is wrong.")
     if not tagged:
-        if hint := _OTHER_ENERGY.search(text):
-            raise InputError(
-                f"line {_line_of(hint)} says {hint[0]!r}, but no tag gives the units. {_TAG_ADVICE}"
-            )
         return 1.0
     style, line = tagged.popitem()
     if style not in _ENERGY_UNITS:

@@ -68,7 +68,7 @@ class Landscape:
 
     def totals(self) -> Totals:
         domain, model, mesh = self.domain, self.domain.model, self.domain.mesh
-        cells, _, faults, _ = model.measure(domain.slab, 0, *domain.owned, range(0))
+        cells, _, faults, _ = model.measure(domain.slab, domain, 0, range(0))
         total = domain.world.sum(cells.sum(axis=0))
         volume = mesh.columns * mesh.rows * model.site_volume * (1 - model.sides[0].strain)
         return Totals(

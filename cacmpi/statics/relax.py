@@ -9,7 +9,7 @@ from cacmpi.arrays import Floats
 from cacmpi.config import Config, dump_config
 from cacmpi.driver.plan import Plan
 from cacmpi.driver.progress import Progress
-from cacmpi.driver.run_config import store_config
+from cacmpi.driver.run_config import input_checksums, store_config
 from cacmpi.driver.snapshot import take_snapshot
 from cacmpi.driver.start_from import describe_crystal, relaxed_displacements
 from cacmpi.errors import RunError, everywhere
@@ -111,6 +111,7 @@ def _write(folder: Path, plan: Plan, domain: Domain, relaxation: Relaxation) -> 
     """The state comes first: it marks the folder as a relaxation, which `resume` refuses."""
     world, mesh, text = domain.world, domain.mesh, dump_config(plan.config)
     header = {"config": text, "crystal": describe_crystal(plan, relaxation.steps[-1].strain)}
+    header["inputs"] = world.on_root(lambda: input_checksums(plan.config))
     first = int(mesh.points_before(domain.owned[0]))
     write_state(folder / RELAXED_FILE, world, header, first, domain.read(), mesh.points)
     world.on_root(lambda: store_config(folder, plan.config))

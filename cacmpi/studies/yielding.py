@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from cacmpi.crystal.cells import cell_of
 from cacmpi.crystal.protocol import SITES, VIRIAL
 from cacmpi.driver.plan import Plan
 from cacmpi.io.reading import open_run, written_frames
@@ -26,7 +27,8 @@ def cold_stress(plan: Plan, strain: float) -> float:
     domain.write(model.lattice_rows(mesh, *domain.owned))
     edge = (mesh.window_stop - mesh.window_first) // 3  # elements lend it their thermal stress
     first, stop = mesh.window_first + edge, mesh.window_stop - edge
-    cells = model.measure(domain.slab, 0, first, stop, range(0)).cells
+    cells = model.measure(domain.slab, domain, 0, range(0)).cells
+    cells = cells[cell_of(mesh, first) : cell_of(mesh, stop)]
     volume = cells[:, SITES].sum() * model.site_volume * (1 - strain)
     return float(cells[:, VIRIAL].sum() / volume / GPA)
 

@@ -20,6 +20,10 @@ LOOK_COLUMNS = 4  # and at least this often
 MOST_MOVES = 4
 
 
+class FrontLost(RunError):
+    """The window cannot follow the front any further. The atoms themselves are sound."""
+
+
 class Window:
     """Its decisions depend on the step and the state alone, never on output or restarts."""
 
@@ -82,7 +86,7 @@ class Window:
         # A layer of elements must remain ahead.
         if method.travel and 3 * method.travel > domain.mesh.columns - domain.mesh.window_stop:
             raise everywhere(
-                RunError(
+                FrontLost(
                     f"At {step * domain.model.dt:g} ps the window reached the end of the domain: "
                     "the front is faster than its model said. The output so far is kept; raise "
                     "domain.right_columns for a longer run."
@@ -95,7 +99,7 @@ class Window:
 
     def _count_lost_defects(self, mesh: Mesh, step: int) -> None:
         domain, shift = self.domain, self._method.shift
-        lost = domain.model.defects_dropped(domain.slab, step, mesh, shift, *domain.owned)
+        lost = domain.model.defects_dropped(domain.slab, domain, step, mesh, shift)
         if lost is None:
             return
         lost = int(domain.world.sum(np.array([lost]))[0])
@@ -130,7 +134,7 @@ class Window:
                 "to stand out of the thermal noise, and a wide one more domain.fine_columns"
             )
         raise everywhere(
-            RunError(
+            FrontLost(
                 f"At step {step} ({step * model.dt:g} ps) the front came within {gap} columns of "
                 f"the {'leading' if leading else 'trailing'} thermostat band, because {reason}. "
                 "The output so far is kept."

@@ -1,6 +1,7 @@
 """Short whole runs against the jump conditions, and their snapshots against other readers."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import h5py
 import numpy as np
@@ -76,7 +77,7 @@ def test_a_melt_leaves_at_the_pistons_velocity_with_the_jump_conditions_met(melt
     assert behind["energy"] - ahead["energy"] == pytest.approx(0.010364 * velocity**2 / 2, rel=0.02)
     assert behind["share_other"] > 0.9 and abs(behind["shear_stress"]) < 0.01 * behind["stress_xx"]
     assert ahead["temperature"] == pytest.approx(300, rel=0.06)
-    assert "past-embedding-table" in {notice.code for notice in read_outcome(melt).notices}
+    assert not read_outcome(melt).notices
 
 
 def test_a_crystal_that_yields_under_the_lattice_model_says_so(tmp_path):
@@ -105,12 +106,12 @@ def ovito_structures(snapshot, periodic=False):
     return np.array(data.particles["Structure Type"])
 
 
-def test_structures_are_ovitos_in_a_shocked_sample(melt):
+def test_a_shocked_melt_stays_disordered_and_the_crystal_ahead_is_whole(melt):
     snapshot = read_snapshot(list_snapshots(melt)[-1])
-    x = snapshot.position[:, 0]
-    inner = (x > x.min() + 6) & (x < x.max() - 6)  # OVITO does not see the pads
-    assert min((snapshot.structure == code).mean() for code in (0, 1)) > 0.2
-    np.testing.assert_array_equal(snapshot.structure[inner], ovito_structures(snapshot)[inner] % 4)
+    speed = snapshot.velocity[:, 0]
+    x = snapshot.position[:, 0] - snapshot.position[speed > 2, 0].max()
+    assert np.mean(snapshot.structure[(x < -25) & (x > -60)] == 0) > 0.95
+    assert np.all(snapshot.structure[x > 10] == 1)
 
 
 @pytest.mark.parametrize(
@@ -125,6 +126,7 @@ def test_structures_are_ovitos_in_a_hot_crystal_with_stacking_faults(lattice, ma
         columns = rows[:, 7].astype(int) // plan.mesh.rows
         rows[:, 2] -= (columns // 8) * plan.model.lattice.constant / np.sqrt(6)
         domain.write(rows)
+    domain.slab.model = replace(plan.model, is_static=True)  # which is not quenched
     snapshot = take_snapshot(domain, 0, 0)
     assert set(snapshot.structure.tolist()) >= found
     np.testing.assert_array_equal(snapshot.structure, ovito_structures(snapshot, periodic=True))

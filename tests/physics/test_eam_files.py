@@ -60,6 +60,12 @@ SPELLINGS = {
     "comments": lambda text: "# one more\n" + text.replace("fcc\n", "fcc # F:\n\n") + "the end\n",
     "no lattice": lambda text: text.replace(" 3.52 fcc", "").replace(" 4.05 fcc", ""),
     "wrong lattice": lambda text: text.replace("13 26.98 4.05 fcc", "0 26.98 0.0 dummy"),
+    "padding": lambda text: text + "0.0\n",
+    "dummy lattice": lambda text: text.replace("13 26.98 4.05 fcc", "1 26.98 1.E0 1"),
+    "singular at 0": lambda text: text.replace("\n3.6000000000E+01", "\nINF").replace(
+        "1.8000000000E+02", "-nan(ind)"
+    ),
+    "sixth number": lambda text: text.replace(" 5.0\n", " 5.0 5.5\n"),
     "capitals": lambda text: text.replace("Ni Al", "NI AL"),
 }
 
@@ -115,16 +121,28 @@ def test_funcfl_of_no_known_element_is_taken_with_a_warning(load):
     assert notice.code == "potential-element-unknown"
 
 
+def test_what_lammps_ignores_is_read_with_a_warning(load):
+    whole = SETFL.replace(array(7 * (6 - R) ** 2), array(7 * (5 - R) ** 2))
+    for text in whole + "1.5 2.5\n", whole.replace("UNITS: metal", "cohesion: 102 kcal/mol"):
+        eam = load(text)
+        assert [notice.code for notice in eam.notices] == ["potential-form"]
+        assert eam.pair(0, 0, 2.1) * 2.1 == pytest.approx(7 * 2.9**2)
+
+
+def test_a_species_needs_no_elements_name_and_the_first_of_two_namesakes_counts(load):
+    assert load(SETFL.replace("Ni Al", "meta_X Al"), ["META_x"]).masses == (58.69,)
+    assert load(SETFL.replace("Ni Al", "Ni Ni"), ["Ni"]).masses == (58.69,)
+
+
 BAD = {
     "it is empty": "\n",
     "no Al, only Ni, Cu": SETFL.replace("Ni Al", "Ni Cu"),
     "line 4: expected the number of elements": SETFL.replace("2 Ni Al", "3 Ni Al"),
-    "line 4: .*different symbols": SETFL.replace("2 Ni Al", "2 Ni Ni"),
     "line 5: expected 'Nrho": SETFL.replace(" 5.0\n", "\n"),
     "line 5: .*above 0": SETFL.replace("12 0.5", "12 -0.5"),
     "line 5: the cutoff is 9": SETFL.replace(" 5.0\n", " 9.0\n"),
-    "line 6: expected the atomic number and the mass of Ni": SETFL.replace("58.69", "0"),
-    "line 7: 'NaN' is not": SETFL.replace("0.0000000000E", "NaN ", 1),
+    "line 6: expected the atomic number and the mass of Ni": SETFL.replace("58.69", "-1"),
+    "line 8: 'NaN' is not": SETFL.replace("9.0000000000E+00", "NaN", 1),
     "line 7: '2,5": SETFL.replace("2.5", "2,5", 1),
     "line 15: 'fcc' is not.*start on line 11": SETFL.replace("12 0.5", "17 0.5"),
     "line 1: its units are si": SETFL.replace("metal", "si"),

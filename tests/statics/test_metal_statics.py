@@ -56,3 +56,14 @@ def test_elements_far_from_a_void_change_little_and_a_warm_run_starts_from_it(
     assert cacmpi.run(
         with_overrides(VACANCY, warm), shared_path / "run", world=any_world, quiet=True
     ).finished
+
+
+def test_a_state_relaxed_where_tables_round_otherwise_has_the_same_potential(tmp_path, monkeypatch):
+    small = "domain.void=none", "domain.width=15", "domain.fine_columns=12", "time.duration=0.01"
+    config = with_overrides(VACANCY, small)
+    cacmpi.relax(config, tmp_path / "relaxed", quiet=True)
+    monkeypatch.setattr("cacmpi.crystal.bulk.metal.table_checksum", lambda *tables: 1)
+    start = f"start_from={tmp_path / 'relaxed'}", "domain.lattice_constant=3.6151"
+    assert cacmpi.run(with_overrides(config, start), tmp_path / "run", quiet=True).finished
+    with pytest.raises(cacmpi.InputError, match="relaxed with potential"):
+        cacmpi.check(with_overrides(config, [*start, "potential.style=morse", "material=Cu"]))

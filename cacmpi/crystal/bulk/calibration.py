@@ -7,7 +7,8 @@ two short runs find the state and a long one measures it.
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
-from math import hypot, sqrt
+from itertools import chain
+from math import copysign, hypot, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +18,14 @@ from cacmpi.crystal.bulk.cell import ENERGY, TEMPERATURE, Cell, Means
 from cacmpi.crystal.bulk.cold import cold_state, phonons
 from cacmpi.crystal.bulk.lattice import Lattice
 from cacmpi.crystal.bulk.metal import Metal
+from cacmpi.crystal.bulk.stability import lattice_lost
 from cacmpi.errors import InputError
 from cacmpi.physics.numerics import last_true, round_down
-from cacmpi.physics.units import BOLTZMANN, KM_PER_S
+from cacmpi.physics.units import BOLTZMANN, GPA, KM_PER_S
 
 STEPS = (500, 800, 5000)  # of each run
+MORE_RUNS = 5  # long ones, while the lattice constant still changes by more than SETTLED
+SETTLED, LARGEST_SWELLING = 1e-3, 0.02  # relative changes of it, from one run to the next
 LARGEST_STRAIN = 0.3
 GRUENEISEN = 2.0  # typical; it only steers the search, and scales the last small correction
 _CAPACITY = 3 * BOLTZMANN
@@ -38,6 +42,7 @@ class State(NamedTuple):
     stress_error: float  # along x
     temperature_error: float  # at that energy
     is_crystal: bool = True
+    mobile: tuple[int, ...] = ()  # the species that leave their sites
 
 
 @lru_cache(maxsize=256)
@@ -46,29 +51,47 @@ def state_ahead(metal: Metal, temperature: float, constant: float | None) -> Sta
     lattice = replace(metal.cold, constant=constant or metal.cold.constant)
     if temperature == 0 and not metal.is_alloy:
         return _cold(metal, lattice, 0.0)
-    cell, found = Cell(metal, lattice, 0.0), None
-    for steps in STEPS:
-        found = _isothermal(cell, metal, lattice, 0.0, temperature, found, steps)
-        stress = float(np.mean(found.stress))
-        if not found.is_crystal:
-            raise InputError(
-                f"At {temperature:g} K the {lattice.name} lattice melts or changes its structure "
-                f"with {metal.eam.source}. Lower the temperature, or choose another lattice."
-            )
+    cell, found, tried = Cell(metal, lattice, 0.0), None, list[tuple[float, float]]()
+    for steps in chain(STEPS, [STEPS[-1]] * MORE_RUNS):
+        found, means = _isothermal(cell, metal, lattice, 0.0, temperature, found, steps)
+        if not means.is_crystal:
+            raise lattice_lost(metal, temperature, means)
+        stress, swelling = float(np.mean(found.stress)), 0.0
         if constant is None:
-            before, nearby = lattice, replace(lattice, constant=lattice.constant * 1.002)
-            cold = [cold_state(metal.eam, one, 0.0) for one in (before, nearby)]
-            swelling = stress / float(np.mean(cold[0].stress - cold[1].stress)) * 0.002
-            lattice = replace(lattice, constant=lattice.constant * (1 + swelling))
+            tried.append((lattice.constant, stress))
+            swelling = _swelling(metal, lattice, tried)
+            before, lattice = lattice, replace(lattice, constant=lattice.constant * (1 + swelling))
             # At constant temperature the thermal energy stays, and the cold energy changes.
-            rise = cold_state(metal.eam, lattice, 0.0).energy - cold[0].energy
-            found, stress = (
-                found._replace(constant=lattice.constant, energy=found.energy + rise),
-                0.0,
+            cold = [cold_state(metal.eam, one, 0.0).energy for one in (before, lattice)]
+            found = found._replace(
+                constant=lattice.constant, energy=found.energy + np.diff(cold)[0]
             )
+            stress = 0.0
         found = found._replace(stress=(stress,) * 3, stress_error=found.stress_error / sqrt(3))
-    assert found is not None
-    return found
+        if steps == STEPS[-1] and abs(swelling) < SETTLED:
+            return found._replace(energy=float(found.energy), mobile=means.mobile)
+    raise InputError(
+        f"At {temperature:g} K no spacing of the {lattice.name} lattice was found to be free of "
+        f"stress with {metal.eam.source}: {tried[-1][1] / GPA:.2g} GPa is left at "
+        f"{tried[-1][0]:.4f} Å. Give domain.lattice_constant, or use another potential."
+    )
+
+
+def _swelling(metal: Metal, lattice: Lattice, tried: list[tuple[float, float]]) -> float:
+    """The relative change of spacing that should end the last of the (constant, stress) tried.
+
+    The cold lattice's stiffness serves, unless the runs so far have shown quite another, as they
+    do in a hot crystal and where the potential has a kink.
+    """
+    nearby = replace(lattice, constant=lattice.constant * 1.002)
+    cold = [cold_state(metal.eam, one, 0.0).stress for one in (lattice, nearby)]
+    fall, (constant, stress) = float(np.mean(cold[0] - cold[1])), tried[-1]
+    if apart := [run for run in tried if abs(run[0] / constant - 1) > SETTLED]:
+        seen = (apart[-1][1] - stress) / (constant / apart[-1][0] - 1) * 0.002
+        fall = seen if seen > 0 and not 0.7 < fall / seen < 1.4 else fall
+    if not fall > 0:
+        return copysign(LARGEST_SWELLING / 2, stress)
+    return float(np.clip(stress / fall * 0.002, -LARGEST_SWELLING, LARGEST_SWELLING))
 
 
 @lru_cache(maxsize=256)
@@ -76,8 +99,8 @@ def state_at(metal: Metal, lattice: Lattice, strain: float, temperature: float) 
     if temperature == 0 and not metal.is_alloy:
         return _cold(metal, lattice, strain)
     cell = Cell(metal, lattice, strain)
-    found = _isothermal(cell, metal, lattice, strain, temperature, None, STEPS[0])
-    return _isothermal(cell, metal, lattice, strain, temperature, found, STEPS[-1] // 2)
+    found, _ = _isothermal(cell, metal, lattice, strain, temperature, None, STEPS[0])
+    return _isothermal(cell, metal, lattice, strain, temperature, found, STEPS[-1] // 2)[0]
 
 
 @lru_cache(maxsize=256)
@@ -160,12 +183,12 @@ def _isothermal(
     temperature: float,
     near: State | None,
     steps: int,
-) -> State:
+) -> tuple[State, Means]:
     aim = near or State(lattice.constant, strain, temperature, 0.0, (), 0.0, 0.0)
-    found = _measured(lattice, strain, cell.run(lattice, strain, _toward(aim, near is None), steps))
-    return _heated(lattice, found, temperature - found.temperature)._replace(
-        temperature=temperature
-    )
+    means = cell.run(lattice, strain, _toward(aim, near is None), steps)
+    found = _measured(lattice, strain, means)
+    found = _heated(lattice, found, temperature - found.temperature)
+    return found._replace(temperature=temperature), means
 
 
 def _measured(lattice: Lattice, strain: float, means: Means) -> State:

@@ -25,6 +25,8 @@ LEAST_STEPS = 2000  # to which a long run of a larger cell is shortened
 PHASE = 0.12  # rad that the fastest phonon turns in one step
 SAMPLES, SAMPLE_STEPS = 8, 11  # in a block, between two draws of the velocities
 SLIPPED = 0.45  # r0 that the mean place of an atom may be from its site
+MELTED = 0.5  # r0 of that distance, on average
+LEAST_HOST = 0.85  # of the atoms must keep their sites, if the other species do not
 # Entries of a measurement, for each atom: after the stresses along x, y and z (first
 # Piola–Kirchhoff, eV/Å³), the energy in eV and the temperature in K.
 ENERGY, TEMPERATURE = 3, 4
@@ -34,6 +36,8 @@ class Means(NamedTuple):
     values: Floats
     blocks: Floats  # (block, entry)
     is_crystal: bool
+    has_melted: bool
+    mobile: tuple[int, ...]  # the species of a small share that leave the sites of a sound crystal
 
 
 class Cell:
@@ -58,6 +62,7 @@ class Cell:
         )
         self._frequency = metal.highest_frequency(lattice, strain)
 
+    @np.errstate(all="ignore")  # a cell that blows up is judged below
     def run(
         self, lattice: Lattice, strain: float, kinetic: Callable[[float], float], steps: int
     ) -> Means:
@@ -95,9 +100,23 @@ class Cell:
         self._rows[:, 0] -= uniform
         kept = blocks[ceil(count / 5) :] / SAMPLES
         offsets = places[-3:].mean(axis=0) / SAMPLES - np.outer(uniform, [1, 0, 0])
-        ways = np.linalg.norm(offsets - offsets.mean(axis=0), axis=1) / lattice.neighbour_distance
-        is_crystal = np.mean(~(ways < SLIPPED)) < 0.01 and np.mean(ways) < SLIPPED / 3
-        return Means(kept.mean(axis=0), kept, bool(is_crystal))
+        moved = np.linalg.norm(offsets - np.median(offsets, axis=0), axis=1)
+        return Means(kept.mean(axis=0), kept, *self._judge(moved / lattice.neighbour_distance))
+
+    def _judge(self, moved: Floats) -> tuple[bool, bool, tuple[int, ...]]:
+        """From each atom's mean distance from its site, r0."""
+
+        def stay(atoms: Floats) -> bool:
+            return bool(np.mean(~(atoms < SLIPPED)) < 0.01 and np.mean(atoms) < SLIPPED / 3)
+
+        if stay(moved):
+            return True, False, ()
+        species = self._rows[:, SPECIES].astype(int)
+        mobile = tuple(int(one) for one in np.unique(species) if not stay(moved[species == one]))
+        host = moved[~np.isin(species, mobile)]
+        if len(host) >= LEAST_HOST * self.count and stay(host):
+            return True, False, mobile
+        return False, not np.mean(moved) < MELTED, ()
 
     def _draw(self, masses: Floats, kinetic: float) -> Floats:
         self._draws += 1

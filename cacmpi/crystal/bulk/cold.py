@@ -5,7 +5,7 @@ An alloy is its average atom, the potential's last species.
 
 from collections.abc import Callable
 from dataclasses import replace
-from math import sqrt
+from math import inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -34,31 +34,64 @@ def cold_state(eam: Eam, lattice: Lattice, strain: float) -> Cold:
     return Cold(float(eam.embedding(-1, density) + eam.pair(-1, -1, r).sum()), stress, density)
 
 
-def cold_constant(eam: Eam, name: str, direction: str) -> float:
-    """The lattice constant of lowest energy, Å."""
-    unit = Lattice(name, direction, 1.0)
+def cold_constant(eam: Eam, name: str, near: float | None) -> float:
+    """The lattice constant, Å, to which the crystal relaxes from the constant `near`.
+
+    Tables have false wells outside the range that they were fitted in, and those can be deeper
+    than the metal's own. The deepest is taken only if nothing is known of the metal.
+    """
+    unit = Lattice(name, "100", 1.0)
     constants = np.arange(max(1.2, eam.cutoff / 5), eam.cutoff, 0.02) / unit.neighbour_distance
+    energy, density = _swelling_curve(eam, unit, constants)
+    wells = 1 + np.flatnonzero((energy[1:-1] < energy[:-2]) & (energy[1:-1] < energy[2:]))
+    bound = wells[(energy[wells] < 0) & (density[wells] <= eam.last_density)]
+    if near and (reached := _downhill(energy, int(np.abs(constants - near).argmin()))) in wells:
+        best = reached
+    elif len(bound):
+        best = bound[(np.abs(constants[bound] - near) if near else energy[bound]).argmin()]
+    else:
+        raise InputError(
+            f"With {eam.source}, the {name} lattice of {' '.join(eam.symbols)} has no spacing at "
+            "which it is bound. Choose another material or potential."
+        )
 
-    def state(constant: float) -> Cold:
-        return cold_state(eam, replace(unit, constant=constant), 0.0)
+    def is_compressed(constant: float) -> bool:
+        return bool(cold_state(eam, replace(unit, constant=constant), 0.0).stress.sum() > 0)
 
+    return last_true(is_compressed, float(constants[best - 1]), float(constants[best + 1]))
+
+
+def collapse_pressure(eam: Eam, lattice: Lattice) -> float:
+    """The most that the cold lattice bears before it gives way, eV/Å³; infinite if it never does.
+
+    Past it the pressure falls as the volume does, which no metal's would.
+    """
+    constants = lattice.constant * np.linspace(1, 0.68, 65)
+    unit = replace(lattice, constant=1.0)
+    energy, _ = _swelling_curve(eam, unit, constants)
+    pressure = -np.diff(energy) / np.diff(unit.site_volume * constants**3)
+    highest = np.maximum.accumulate(pressure)
+    fallen = np.flatnonzero(pressure < 0.9 * highest)
+    return float(highest[fallen[0]]) if len(fallen) and highest[fallen[0]] > 0 else inf
+
+
+def _swelling_curve(eam: Eam, unit: Lattice, constants: Floats) -> tuple[Floats, Floats]:
+    """The energy and the ρ of the lattice `unit`, scaled to each of the `constants`."""
     shells, counts = np.unique(
         np.linalg.norm(unit.bonds(5 * unit.neighbour_distance) * unit.spacings, axis=1).round(9),
         return_counts=True,
     )
     r = np.outer(constants, shells)
     density = 2 * eam.density(-1, -1, r) @ counts
-    energy = eam.embedding(-1, density) + eam.pair(-1, -1, r) @ counts
-    wells = 1 + np.flatnonzero((energy[1:-1] < energy[:-2]) & (energy[1:-1] < energy[2:]))
-    wells = wells[(energy[wells] < 0) & (density[wells] <= eam.last_density)]
-    if not len(wells):
-        raise InputError(
-            f"With {eam.source}, the {name} lattice of {' '.join(eam.symbols)} has no spacing at "
-            "which it is bound. Choose another material or potential."
-        )
-    best = wells[energy[wells].argmin()]
-    low, high = float(constants[best - 1]), float(constants[best + 1])
-    return last_true(lambda constant: bool(state(constant).stress.sum() > 0), low, high)
+    return eam.embedding(-1, density) + eam.pair(-1, -1, r) @ counts, density
+
+
+def _downhill(energy: Floats, at: int) -> int:
+    while 0 < at < len(energy) - 1 and (step := int(energy[at - 1 : at + 2].argmin()) - 1):
+        if energy[at + step] == energy[at]:
+            break
+        at += step
+    return at
 
 
 class Phonons(NamedTuple):

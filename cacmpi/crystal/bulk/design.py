@@ -12,7 +12,9 @@ from cacmpi.crystal.bulk.crystal import Bulk
 from cacmpi.crystal.bulk.lattice import Lattice
 from cacmpi.crystal.bulk.metal import Metal, build_metal
 from cacmpi.crystal.bulk.piston import collision_frequency
+from cacmpi.crystal.bulk.refusals import state_notices
 from cacmpi.crystal.bulk.sides import elastic_sides, piston_sides
+from cacmpi.crystal.bulk.stability import check_phonons
 from cacmpi.crystal.protocol import Design, Side
 from cacmpi.crystal.sizes import right_columns, with_columns, with_sizes, with_values
 from cacmpi.errors import Notice
@@ -26,17 +28,23 @@ ELASTIC_MARGIN, PISTON_MARGIN, SLIP_MARGIN = 2.0, 4.0, 14.0
 
 
 def design(config: Config, calibration: dict[str, Any] | None = None) -> Design:
-    metal = build_metal(config)
-    fitting.fit_width(config, replace(metal.cold, direction=config.direction), metal.eam.cutoff)
     states = {
-        name: State(**state | {"stress": tuple(state["stress"])})
+        name: State(**state | {key: tuple(state.get(key, ())) for key in ("stress", "mobile")})
         for name, state in (calibration or {}).items()
     }
+    metal = build_metal(config, states["ahead"].constant if states else None)
+    if _builds_on_cold_lattice(config, metal):
+        check_phonons(metal)
+    fitting.fit_width(config, replace(metal.cold, direction=config.direction), metal.eam.cutoff)
     if metal.cold.axes == 3 and "ahead" not in states:
         states["ahead"] = state_ahead(metal, config.temperature, config.domain.lattice_constant)
     constant = states["ahead"].constant if states else metal.cold.constant
     lattice = Lattice(config.lattice, config.direction, constant)
-    notices = [*config_notices(config), *metal.eam.notices]
+    notices = [*config_notices(config), *metal.notices]
+    notices += state_notices(config, metal, states["ahead"]) if states else []
+    if metal.stand_ins:
+        masses = dict(config.masses or ()) | metal.stand_ins
+        config = config.model_copy(update={"masses": tuple(sorted(masses.items()))})
     typed, config = config, with_columns(config, lattice.column_spacing)
 
     if config.shock is not None and config.shock.model == "piston":
@@ -65,9 +73,18 @@ def design(config: Config, calibration: dict[str, Any] | None = None) -> Design:
     if config.domain.width:
         config = with_values(config, "domain", width=tuple(mesh.widths.round(3).tolist()))
     config = with_values(config, "time", step=model.dt)
-    stored = {name: state._asdict() for name, state in states.items()} or None
+    stored = calibration or {name: state._asdict() for name, state in states.items()} or None
     model = replace(model, config=config)
     return Design(config, shock, front_speed, mesh, model, (*notices, *rounded), stored)
+
+
+def _builds_on_cold_lattice(config: Config, metal: Metal) -> bool:
+    """If not, the lattice is judged by whether a cell of it holds at the run's temperature."""
+    if config.temperature == 0 or metal.cold.axes < 3:
+        return True
+    if config.shock is not None:
+        return config.shock.model != "piston"
+    return bool(config.domain.left_columns or config.domain.right_columns)
 
 
 def _build_model(config: Config, metal: Metal, lattice: Lattice, sides: tuple[Side, Side]) -> Bulk:

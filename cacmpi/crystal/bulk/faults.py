@@ -5,13 +5,16 @@ from math import sqrt
 import numpy as np
 
 from cacmpi.arrays import Floats, Ints
+from cacmpi.crystal.bulk.cold import collapse_pressure
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.sampling import Atoms, Sampler
 from cacmpi.crystal.bulk.slab import Slab
+from cacmpi.crystal.bulk.structure import find_structures
+from cacmpi.crystal.bulk.tables import exact_range
 from cacmpi.crystal.bulk.tiling import Mesh
-from cacmpi.crystal.protocol import Fault
+from cacmpi.crystal.protocol import Fault, Peers
 from cacmpi.errors import Notice
-from cacmpi.physics.units import BOLTZMANN
+from cacmpi.physics.units import BOLTZMANN, GPA
 
 FEWEST_SLIPPED, SLIPPED_SHARE = 8, 0.03  # of one column's atoms
 PISTON = "use shock.model: piston, with shock.particle_velocity"
@@ -60,8 +63,17 @@ def find_faults(model: Model, atoms: Atoms) -> list[Fault]:
     return [Fault.too_fast(atoms.columns[squared.argmax()], np.sqrt(squared.max()))]
 
 
-def find_notices(model: Model, atoms: Atoms) -> list[Notice]:
+def find_notices(slab: Slab, atoms: Atoms) -> list[Notice]:
+    model, tables = slab.model, slab.system.tables
     notices, eam = [], model.metal.eam
+    # An atom's virial adds up its bonds' repulsions, so it bounds the partial sums of its force.
+    sums = (atoms.density, tables.density_grid), (atoms.bonds, tables.force_grid)
+    if any(np.abs(values).max() > exact_range(grid) for values, grid in sums):
+        text = (
+            "the forces outgrew the range in which their sums are exact. The results hold, but "
+            "from here on their last bits may depend on the number of ranks."
+        )
+        notices.append(Notice("sums-inexact", text))
     if atoms.density.mean(axis=1).max() > eam.fitted_density:
         text = (
             f"the metal is compressed past the end of the embedding table of {eam.source}, so its "
@@ -76,25 +88,43 @@ def find_notices(model: Model, atoms: Atoms) -> list[Notice]:
     return notices
 
 
+def too_soft(model: Model) -> str:
+    """Why the potential cannot bear the piston, with the remedy; empty if it can."""
+    limit, velocity = collapse_pressure(model.metal.eam, model.metal.cold), model.sides[0].velocity
+    speed = 0.8 * model.sound_speed + 1.3 * velocity  # about the U of any metal
+    expected = model.metal.mass / model.lattice.site_volume * speed * velocity
+    if model.lattice.axes < 3 or expected < limit:
+        return ""
+    return (
+        f"the potential is too soft past {limit / GPA:.0f} GPa, where its cold lattice collapses, "
+        f"and this piston drives about {expected / GPA:.0f} GPa; lower shock.particle_velocity, "
+        "or use a potential fitted at pressure"
+    )
+
+
 def likely_cause(model: Model, mesh: Mesh) -> str:
     behind = model.sides[0]
     if model.piston:
-        return "the potential is not sound at this compression; lower shock.particle_velocity"
+        return (
+            too_soft(model)
+            or "the potential is not sound at this compression; lower shock.particle_velocity"
+        )
     state = f"{behind.strain:.1%} strain and {behind.temperature:.0f} K"
     remedy = PISTON if model.config.shock else "lower them"
     return f"the crystal has yielded or melted at {state}; {remedy}"
 
 
 def defects_dropped(
-    model: Model, slab: Slab, step: int, new: Mesh, shift: int, first: int, stop: int
+    model: Model, slab: Slab, peers: Peers, step: int, new: Mesh, shift: int
 ) -> int | None:
     if model.piston:
         return None
-    low = max(first, slab.mesh.atom_columns.start)
-    high = min(stop, new.atom_columns.start + shift)
-    if low >= high:
+    low = max(peers.owned[0], slab.mesh.atom_columns.start)
+    high = max(min(peers.owned[1], new.atom_columns.start + shift), low)
+    structures = find_structures(slab, peers, low, high)
+    if low == high:
         return 0
-    sampler = Sampler(slab, step, low, high)
+    sampler = Sampler(slab, step, structures)
     return int(sum(_slipped(sampler.atoms(columns)).sum() for columns in sampler.pieces(low, high)))
 
 

@@ -1,5 +1,6 @@
 """The material of a config: its species, potential and tables, and its lattice at 0 K."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -12,13 +13,22 @@ from cacmpi.config import Config
 from cacmpi.crystal.bulk.cold import cold_constant, cold_state, phonons
 from cacmpi.crystal.bulk.kernels.splines import Tables
 from cacmpi.crystal.bulk.lattice import Lattice
-from cacmpi.crystal.bulk.tables import build_tables, fit_cubics, table_checksum, without_tail
-from cacmpi.errors import InputError
+from cacmpi.crystal.bulk.tables import (
+    TOLERANCE,
+    build_tables,
+    fit_cubics,
+    table_checksum,
+    without_tail,
+)
+from cacmpi.errors import Notice
 from cacmpi.physics.crystal import build_potential
 from cacmpi.physics.eam import Eam, load_eam, pair_as_eam
-from cacmpi.physics.units import DALTON
+from cacmpi.physics.eam.elements import real_volume
+from cacmpi.physics.eam.masses import stand_ins, with_masses
+from cacmpi.physics.units import DALTON, G_PER_CM3
 
 CLOSEST = 0.7  # r0: the tables are accurate from here out
+DENSITY_TOLERANCE = (0.1, 0.15)  # of an element, and of an alloy, whose volumes need not add up
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +38,8 @@ class Metal:
     cold: Lattice  # at zero stress and 0 K; a plane has the spacing that it is given
     tables: Tables
     checksum: int  # of the potential
+    notices: tuple[Notice, ...]
+    stand_ins: dict[str, float]  # the masses, u, that replace dummies of the file
 
     @property
     def is_alloy(self) -> bool:
@@ -54,6 +66,7 @@ class _Recipe:
     """A config that compares equal to any other of the same metal."""
 
     config: Config
+    begun_at: float | None
     key: tuple[object, ...]
 
     def __hash__(self) -> int:
@@ -63,41 +76,70 @@ class _Recipe:
         return isinstance(other, _Recipe) and self.key == other.key
 
 
-def build_metal(config: Config) -> Metal:
-    """The same object for the same metal, so that what is measured on it is remembered too."""
+def build_metal(config: Config, begun_at: float | None = None) -> Metal:
+    """The same object for the same metal, so that what is measured on it is remembered too.
+
+    A run that goes on keeps the lattice constant that it has `begun_at`, Å, and its masses.
+    """
     content = None
     with suppress(OSError):  # its reader says what is wrong
         content = config.potential.file and hash(config.potential.file.read_bytes())
     plane = config.direction if config.lattice == "triangular" else None
-    parts = config.material, config.potential, config.cutoff, *config.species.items()
-    return _build(_Recipe(config, (config.lattice, plane, content, *parts)))
+    parts = config.material, config.masses, config.potential, config.cutoff, *config.species.items()
+    constants = begun_at, config.domain.lattice_constant
+    return _build(_Recipe(config, begun_at, (config.lattice, plane, content, *constants, *parts)))
 
 
 @lru_cache(maxsize=32)
 def _build(recipe: _Recipe) -> Metal:
     config, material = recipe.config, recipe.config.material
-    shares = tuple(config.species.values())
+    shares, unit = tuple(config.species.values()), Lattice(config.lattice, "100", 1.0)
+    replaced: dict[str, float] = {}
     if config.potential.style == "eam":
         eam = load_eam(config.potential.file, list(config.species))
-        if len(shares) > 1:
-            eam = eam.with_average(shares)
-        elif material.mass is not None:
-            eam = replace(eam, masses=(material.mass,))
+        given = dict(config.masses or ([(material.name, material.mass)] if material.mass else ()))
+        replaced = {} if recipe.begun_at else stand_ins(eam, given)
+        eam = with_masses(eam, given | replaced)
+        volume = real_volume(eam.symbols, eam.masses, shares)
+        likely = (volume / unit.site_volume) ** (1 / 3)
+        eam = eam.with_average(shares) if len(shares) > 1 else eam
     else:
         cutoff = config.cutoff * material.constant("r0")
         eam = pair_as_eam(build_potential(config), material.name, material.constant("mass"), cutoff)
+        volume, likely = 0.0, 0.0
     if config.lattice == "triangular":
         cold = Lattice(config.lattice, config.direction, material.constant("r0") * sqrt(2))
     else:
-        cold = Lattice(config.lattice, "100", cold_constant(eam, config.lattice, "100"))
+        near = recipe.begun_at or config.domain.lattice_constant or likely
+        cold = replace(unit, constant=cold_constant(eam, config.lattice, near))
     density = cold_state(eam, cold, 0.0).density
     eam = without_tail(eam, density)
-    if not phonons(eam, cold, 0.0).stable:
-        other = "bcc" if config.lattice == "fcc" else "fcc"
-        raise InputError(
-            f"The {config.lattice} lattice of {material.name} is unstable with {eam.source}: at "
-            f"its own spacing a phonon has an imaginary frequency. Try `lattice: {other}`, or "
-            "another potential."
+    cubics, miss = fit_cubics(eam, density, CLOSEST * cold.neighbour_distance)
+    notices = (*eam.notices, *_doubts(eam, cold, volume, replaced, miss))
+    tables = build_tables(eam, cubics, density)
+    return Metal(eam, shares, cold, tables, table_checksum(eam, cubics), notices, replaced)
+
+
+def _doubts(
+    eam: Eam, cold: Lattice, volume: float, replaced: dict[str, float], miss: float
+) -> Iterator[Notice]:
+    """`volume` is the real metal's, Å³ an atom, or 0; `miss` is that of `fit_cubics`."""
+    if replaced:
+        masses = ", ".join(f"{symbol} {mass:g} u" for symbol, mass in replaced.items())
+        text = f"{eam.source} has dummies for masses, so the real ones are used: {masses}."
+        yield Notice("mass-replaced", text)
+    if volume and abs(volume / cold.site_volume - 1) > DENSITY_TOLERANCE[len(eam.symbols) > 1]:
+        own, real = (eam.masses[-1] / v / G_PER_CM3 for v in (cold.site_volume, volume))
+        text = (
+            f"With {eam.source}, the cold {cold.name} lattice has a = {cold.constant:.3f} Å and a "
+            f"density of {own:.3g} g/cm³, where the real solid has about {real:.3g}. Check that "
+            "the file was fitted to this material and this lattice."
         )
-    cubics = fit_cubics(eam, density, CLOSEST * cold.neighbour_distance)
-    return Metal(eam, shares, cold, build_tables(eam, cubics, density), table_checksum(eam, cubics))
+        yield Notice("density-unusual", text)
+    if miss:
+        text = (
+            f"The tables of {eam.source} have kinks or jumps that cannot be resampled within "
+            f"{TOLERANCE:g} eV/Å. Near those distances a bond's force differs from LAMMPS's by up "
+            f"to {miss:.2g} eV/Å."
+        )
+        yield Notice("potential-resampled", text)

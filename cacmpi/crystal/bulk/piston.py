@@ -10,7 +10,7 @@ from math import sqrt
 import numpy as np
 
 from cacmpi.arrays import Array, Floats
-from cacmpi.crystal.bulk.faults import strayed
+from cacmpi.crystal.bulk.faults import strayed, too_soft
 from cacmpi.crystal.bulk.kernels.system import SITE, VELOCITY, WIDTH
 from cacmpi.crystal.bulk.metal import Metal
 from cacmpi.crystal.bulk.model import Model
@@ -65,7 +65,8 @@ class Sort:
             return old[(low - self._source[0]) * mesh.rows : (high - self._source[0]) * mesh.rows]
 
         low, high = np.clip(self._source, 0, mesh.columns).tolist()
-        self._sort(rows(low, high), low, move * shift)
+        # `move` counts this one, and a sort without a move comes after as many as it says.
+        self._sort(rows(low, high), low, move * model.stride - shift)
         kept = min(max(mesh.columns - shift, first), stop) if shift else stop
         if first < kept:
             slab.state[slab.index(first) : slab.index(kept)] = rows(first + shift, kept + shift)
@@ -80,11 +81,13 @@ class Sort:
         sites = mesh.sites(first + np.arange(len(rows) // mesh.rows))
         x = (sites[:, 0] * mesh.lattice.column_spacing + rows[:, 0]).reshape(-1, mesh.rows)
         if (column := strayed(self._model, x)) is not None:
+            cause = too_soft(self._model) or (
+                "the material is denser than any metal would be behind this piston; lower "
+                "shock.particle_velocity, or use a potential fitted at pressure"
+            )
             raise RunError(
                 f"Near column {first + column + origin}, atoms have come closer along x than a "
-                "slab's halo allows for: the potential is too soft at this compression. Lower "
-                "shock.particle_velocity, or use a potential fitted at pressure. The output so "
-                "far is kept."
+                f"slab's halo allows for. Likely cause: {cause}. The output so far is kept."
             )
         dealt = np.argsort(x.ravel(), kind="stable").reshape(x.shape)
         # Within a column by site of origin, so that a crystal keeps its order.

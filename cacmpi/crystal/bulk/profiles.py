@@ -11,9 +11,10 @@ from cacmpi.crystal.bulk.kernels.structure import BCC, FCC, HCP, OTHER
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.sampling import Atoms, Sampler
 from cacmpi.crystal.bulk.slab import Slab
+from cacmpi.crystal.bulk.structure import find_structures
 from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.crystal.cells import VOLUME_BINS, bin_strain, cell_count, cell_of
-from cacmpi.crystal.protocol import DEFECTS, ENERGY, KINETIC, SITES, VIRIAL, Measurement
+from cacmpi.crystal.protocol import DEFECTS, ENERGY, KINETIC, SITES, VIRIAL, Measurement, Peers
 from cacmpi.physics.units import BOLTZMANN, DALTON, G_PER_CM3, GPA, KM_PER_S
 
 # The sums after the protocol's. ROOM counts a void's sites too, and weighs COLUMN and DISPLACEMENT.
@@ -32,10 +33,9 @@ PLANE_UNITS = {
 UNITS = PLANE_UNITS | {"stress_zz": "GPa"} | {f"share_{name}": "1" for name in STRUCTURES}
 
 
-def measure(
-    model: Model, slab: Slab, step: int, first: int, stop: int, front: range
-) -> Measurement:
-    mesh, sampler = slab.mesh, Sampler(slab, step, first, stop)
+def measure(model: Model, slab: Slab, peers: Peers, step: int, front: range) -> Measurement:
+    mesh, (first, stop) = slab.mesh, peers.owned
+    sampler = Sampler(slab, step, find_structures(slab, peers, first, stop))
     base = int(cell_of(mesh, first))
     cells = np.zeros((min(cell_of(mesh, stop), cell_count(mesh)) - base, SHARES + 4))
     near = range(max(front.start, first), min(front.stop, stop))
@@ -45,7 +45,7 @@ def measure(
         atoms = sampler.atoms(columns)
         cells[cell_of(mesh, columns) - base] = _column_sums(model, atoms)
         faults += find_faults(model, atoms)
-        notices += find_notices(model, atoms)
+        notices += find_notices(slab, atoms)
         if (shown := (columns >= near.start) & (columns < near.stop)).any():
             field[columns[shown] - near.start] = _strip_velocities(mesh, atoms, shown)
     _add_elements(sampler, first, stop, cells, base)
@@ -58,7 +58,7 @@ def measure(
 
 
 def energy(model: Model, slab: Slab, first: int, stop: int) -> float:
-    sampler, mesh, starts = Sampler(slab, 0, first, stop), slab.mesh, slab.layers.starts
+    sampler, mesh, starts = Sampler(slab, 0), slab.mesh, slab.layers.starts
     total = sampler.energies(max(first, 0), min(stop, mesh.columns)).sum()
     total += sampler.layer_bonds[(starts >= first) & (starts < stop), 3].sum()
     ends = [0] * (first < 0) + [1] * (stop > mesh.columns)

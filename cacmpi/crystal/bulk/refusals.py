@@ -2,13 +2,19 @@
 
 import numpy as np
 
+from cacmpi.config import Config
+from cacmpi.crystal.bulk.calibration import State
 from cacmpi.crystal.bulk.cold import phonons
+from cacmpi.crystal.bulk.faults import too_soft
+from cacmpi.crystal.bulk.metal import Metal
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.errors import InputError, Notice
 from cacmpi.physics.shock import NARROWEST_TO_SLIP
+from cacmpi.physics.units import GPA
 
 SLIP_VELOCITY = 0.1  # of the sound speed: about where a perfect crystal starts to slip
+PRESTRESS = 0.05 * GPA
 
 
 def check_geometry(model: Model, mesh: Mesh) -> None:
@@ -37,9 +43,35 @@ def check_static(model: Model, mesh: Mesh, strain: float) -> None:
         )
 
 
+def state_notices(config: Config, metal: Metal, ahead: State) -> list[Notice]:
+    """About the material that a run starts from."""
+    found, stress = [], float(np.mean(ahead.stress))
+    if config.domain.lattice_constant and abs(stress) > PRESTRESS + 3 * ahead.stress_error:
+        text = (
+            f"At domain.lattice_constant: {ahead.constant:g} Å and {config.temperature:g} K the "
+            f"crystal is under a pressure of {stress / GPA:.3g} GPa before any shock. Leave the "
+            "key out for a crystal free of stress."
+        )
+        found.append(Notice("lattice-prestressed", text))
+    if ahead.mobile:
+        names = " and ".join(metal.eam.symbols[species] for species in ahead.mobile)
+        text = (
+            f"At {config.temperature:g} K the {names} atoms leave their lattice sites, while the "
+            "others keep theirs. They and their neighbours may be counted as defects."
+        )
+        found.append(Notice("species-leaves-sites", text))
+    return found
+
+
 def notices(model: Model, mesh: Mesh) -> list[Notice]:
     found, behind = [], model.sides[0]
-    if not model.piston and not phonons(model.metal.eam, model.lattice, behind.strain).stable:
+    if model.piston and (weakness := too_soft(model)):
+        found.append(Notice("potential-too-soft", f"The run may blow up: {weakness}."))
+    if (
+        not model.piston
+        and behind.strain
+        and not phonons(model.metal.eam, model.lattice, behind.strain).stable
+    ):
         text = f"At {behind.strain:.1%} strain the lattice has unstable phonons, and may yield."
         found.append(Notice("unstable-phonons", text))
     width = mesh.widths[: model.lattice.axes - 1].min()
@@ -63,8 +95,10 @@ def _check_void(model: Model, mesh: Mesh) -> None:
         return
     if config.shock is not None and (config.window.method != "none" or model.piston):
         raise InputError(
-            "A moving window would carry domain.void away. Set window.method: none, with "
-            "shock.model: lattice."
+            "A piston's sorting cannot keep domain.void. Use shock.model: lattice, with no moving "
+            "window."
+            if model.piston
+            else "A moving window would carry domain.void away. Set window.method: none."
         )
     atoms, spacing = mesh.atom_columns, model.lattice.column_spacing
     margin = model.families[:, 0].max() * (bool(mesh.elements) or not mesh.periodic)

@@ -9,12 +9,12 @@ from cacmpi.arrays import Array, Flags, Floats, Ints
 from cacmpi.crystal.bulk.element import face_of
 from cacmpi.crystal.bulk.kernels.elements import ENERGY
 from cacmpi.crystal.bulk.kernels.pairs import DENSITY, FORCE, ROW
-from cacmpi.crystal.bulk.kernels.structure import BCC, FCC, HCP, OTHER
+from cacmpi.crystal.bulk.kernels.structure import HCP, OTHER
 from cacmpi.crystal.bulk.kernels.system import SITE, SPECIES, VELOCITY
 from cacmpi.crystal.bulk.slab import Slab
+from cacmpi.crystal.bulk.structure import NATIVE
 from cacmpi.crystal.cells import CHUNK_POINTS
 
-NEIGHBOURHOOD = {"fcc": 1.38, "bcc": 1.55, "triangular": 1.38}  # r0: short of the next shell
 SLIPPED = 0.3  # r0 from the mean of its column: half of a partial dislocation's step
 
 
@@ -38,13 +38,14 @@ class Atoms(NamedTuple):
 
 
 class Sampler:
-    """Samples the columns first..stop of a slab whose halo is fresh."""
+    """Samples a slab whose halo is fresh."""
 
-    def __init__(self, slab: Slab, step: int, first: int, stop: int) -> None:
-        self.slab, self._bonds, self._columns = slab, slab.probe(step), (first, stop)
+    def __init__(self, slab: Slab, step: int, structures: Array | None = None) -> None:
+        """`structures` are those of `find_structures`; only `atoms` needs them."""
+        self.slab, self._bonds, self._structures = slab, slab.probe(step), structures
         self._places = np.full(len(slab.state), -1, np.int32)
         self._places[slab.system.members.slots] = slab.atom_places
-        self.native = {"fcc": FCC, "bcc": BCC}.get(slab.mesh.lattice.name, OTHER)
+        self.native = NATIVE[slab.mesh.lattice.name]
 
     def pieces(self, first: int, stop: int) -> list[Ints]:
         """The domain's columns of atoms in first..stop, a few at a time."""
@@ -74,7 +75,8 @@ class Sampler:
         work = taken(slab.system.work.reshape(-1, ROW))
         kick = 0.0 if model.is_static else model.dt / 2
         velocity = rows[..., VELOCITY:SITE] + work[..., FORCE:DENSITY] * (kick / masses[..., None])
-        structure, coordination = np.moveaxis(taken(self._structures), -1, 0)
+        assert self._structures is not None
+        structure, coordination = self._structures[slots].T.reshape(2, *places.shape)
         parts = velocity, taken(self._bonds)[..., :4], work[..., DENSITY]
         atoms = Atoms(
             columns, present, rows, masses * present, *parts, structure, coordination, present
@@ -103,16 +105,6 @@ class Sampler:
             totals, layers.sites.elements, self._bonds[places[: len(layers.site_positions)], :4]
         )
         return totals.reshape(-1, self.slab.mesh.plane_nodes, ENERGY + 1).sum(axis=1)
-
-    @cached_property
-    def _structures(self) -> Array:
-        model = self.slab.model
-        radius = min(
-            NEIGHBOURHOOD[model.lattice.name] * model.lattice.neighbour_distance,
-            model.metal.eam.cutoff,
-        )
-        places = self._places[self.slab.slots_of(*self._columns)]
-        return self.slab.neighbours.structures(self.slab.system, radius, places[places >= 0])
 
     def _defective(self, atoms: Atoms) -> Flags:
         """Vibrations hide a structure for a moment, but neither make hcp nor go this far."""

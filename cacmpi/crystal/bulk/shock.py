@@ -9,6 +9,7 @@ from cacmpi.config import Config
 from cacmpi.crystal.bulk.calibration import State, particle_velocity, state_ahead, state_behind
 from cacmpi.crystal.bulk.lattice import Lattice
 from cacmpi.crystal.bulk.metal import Metal, build_metal
+from cacmpi.crystal.bulk.stability import check_phonons
 from cacmpi.errors import InputError, Notice
 from cacmpi.physics.numerics import last_true
 from cacmpi.physics.shock import MODELS, ShockState
@@ -32,6 +33,7 @@ class MeasuredShock(ShockState):
 def predict(config: Config) -> dict[str, ShockState | str]:
     assert config.shock is not None
     metal = build_metal(config)
+    check_phonons(metal)
     states: dict[str, ShockState | str] = {}
     ahead = state_ahead(metal, config.temperature, config.domain.lattice_constant)
     for model in MODELS:
@@ -48,7 +50,7 @@ def predict(config: Config) -> dict[str, ShockState | str]:
 
 
 def potential_notices(config: Config) -> tuple[Notice, ...]:
-    return build_metal(config).eam.notices
+    return build_metal(config).notices
 
 
 def find_behind(config: Config, metal: Metal, ahead: State) -> State:

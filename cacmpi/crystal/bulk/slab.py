@@ -109,15 +109,27 @@ class Slab:
 
     def advance(self, step: int, count: int) -> None:
         """Take `count` steps; with 0, only find the forces."""
-        if not self._is_listed:
+        is_new = not self._is_listed
+        if is_new:
             kernel.place(self.system, 0.0)
             self._relist()
         while (taken := kernel.advance(self.system, step, count, self._age, self._skin)) >= 0:
-            step, count = step + taken, count - taken
+            if is_new and not taken:
+                # Atoms have flown so far that their places cannot be kept to within the skin.
+                # The guard reports what is not finite.
+                self.state[:, :3] = self.state[:, VELOCITY : VELOCITY + 3] = np.nan
+                kernel.place(self.system, 0.0)
+            step, count, is_new = step + taken, count - taken, True
             self._relist()
         self._age += count
         if count and len(self._images[0]):
             self.state[self._images[1]] = self.state[self._images[0]]
+
+    def place(self) -> None:
+        """Bring the work array and the cells up to date, without finding the forces."""
+        drift = kernel.common_drift(self.system.motion) * self._age
+        if kernel.place(self.system, drift) > (self._skin / 2) ** 2 or not self._is_listed:
+            self._relist()
 
     def runaways(self, slots: Array, speed: float) -> int:
         return int(count_runaways(self.state, slots, speed))

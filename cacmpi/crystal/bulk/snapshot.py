@@ -9,16 +9,17 @@ from cacmpi.crystal.bulk.kernels.system import FREE, SITE, SPECIES
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.sampling import Sampler
 from cacmpi.crystal.bulk.slab import Slab, motions
+from cacmpi.crystal.bulk.structure import find_structures
 from cacmpi.crystal.bulk.tiling import Mesh
+from cacmpi.crystal.protocol import Peers
 from cacmpi.physics.units import KM_PER_S
 
 _HEXAHEDRON = np.array([(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))])
 
 
-def snapshot(
-    model: Model, slab: Slab, step: int, first: int, stop: int, origin: int
-) -> dict[str, Any]:
-    mesh, sampler, axes = slab.mesh, Sampler(slab, step, first, stop), model.lattice.axes
+def snapshot(model: Model, slab: Slab, peers: Peers, step: int, origin: int) -> dict[str, Any]:
+    mesh, axes, (first, stop) = slab.mesh, model.lattice.axes, peers.owned
+    sampler = Sampler(slab, step, find_structures(slab, peers, first, stop))
     # The last layer needs its far nodes, even where they are images.
     closes = stop > mesh.columns and not mesh.has_atoms(mesh.columns - 1)
     planes = mesh.node_planes(max(first, 0), min(stop, mesh.columns + closes))

@@ -24,6 +24,11 @@ def rounding_constant(largest: float) -> float:
     return 1.5 * 2.0 ** ceil(log2(2 * largest))
 
 
+def exact_range(constant: float) -> float:
+    """The largest sum that is exact on the grid of a `rounding_constant`."""
+    return constant / 3
+
+
 def without_tail(eam: Eam, density: float) -> Eam:
     """Some tables go on for Å after they have died away. `density` is the crystal's ρ."""
     r, weight = np.linspace(0, eam.cutoff, 2001), _density_weight(eam, density)
@@ -32,8 +37,9 @@ def without_tail(eam: Eam, density: float) -> Eam:
     return replace(eam, cutoff=float(r[min(np.flatnonzero(felt)[-1] + 1, len(r) - 1)]))
 
 
-def fit_cubics(eam: Eam, density: float, shortest: float) -> Floats:
-    """(own species, other's, 2, interval, power), of the density received and φ.
+def fit_cubics(eam: Eam, density: float, shortest: float) -> tuple[Floats, float]:
+    """(own species, other's, 2, interval, power), of the density received and φ; and
+    the largest error in a bond's force, eV/Å, if that misses its tolerance, or else 0.
 
     `density` is the crystal's ρ; forces are met from `shortest` Å out.
     """
@@ -52,8 +58,8 @@ def fit_cubics(eam: Eam, density: float, shortest: float) -> Floats:
         errors = (weights * np.abs(slopes - exact)).sum(axis=2)
         errors /= np.maximum(np.abs(exact[:, :, 1]), 1)
         if errors.max() < TOLERANCE and np.sqrt((errors**2).mean(axis=-1)).max() < RMS_TOLERANCE:
-            break
-    return cubics
+            return cubics, 0.0
+    return cubics, float((errors * np.maximum(np.abs(exact[:, :, 1]), 1)).max())
 
 
 def table_checksum(eam: Eam, cubics: Floats) -> int:

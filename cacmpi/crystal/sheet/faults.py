@@ -4,7 +4,7 @@ from math import sqrt
 
 import numpy as np
 
-from cacmpi.crystal.protocol import Fault
+from cacmpi.crystal.protocol import Fault, Peers
 from cacmpi.crystal.sheet.kernels.probe import LONGEST, SPAN
 from cacmpi.crystal.sheet.model import Model
 from cacmpi.crystal.sheet.sampling import Sample, Sampler
@@ -65,12 +65,12 @@ def likely_cause(model: Model, mesh: Mesh) -> str:
 
 
 def defects_dropped(
-    model: Model, slab: Slab, step: int, new: Mesh, shift: int, first: int, stop: int
+    model: Model, slab: Slab, peers: Peers, step: int, new: Mesh, shift: int
 ) -> int | None:
     """Atoms on the trace of a dislocation that this move makes into elements or drops."""
     if not model.has_cutoff:
         return None
-    sampler, lost = Sampler(slab), 0
+    sampler, lost, (first, stop) = Sampler(slab), 0, peers.owned
     kept = new.window_first + shift, max(slab.mesh.window_stop, first)
     for low, high in (first, min(kept[0], stop)), (kept[1], stop):
         for piece in sampler.pieces(low, high) if low < high else ():

@@ -4,7 +4,7 @@ import numpy as np
 
 from cacmpi.arrays import Floats
 from cacmpi.crystal.cells import VOLUME_BINS, bin_strain
-from cacmpi.crystal.protocol import SITES, VIRIAL, Measurement
+from cacmpi.crystal.protocol import SITES, VIRIAL, Measurement, Peers
 from cacmpi.crystal.sheet import cell_sums as sums
 from cacmpi.crystal.sheet.faults import find_faults
 from cacmpi.crystal.sheet.model import Model
@@ -14,10 +14,8 @@ from cacmpi.crystal.sheet.tiling import Mesh
 from cacmpi.physics.units import BOLTZMANN, GPA, KM_PER_S
 
 
-def measure(
-    model: Model, slab: Slab, step: int, first: int, stop: int, front: range
-) -> Measurement:
-    sampler, mesh = Sampler(slab), slab.mesh
+def measure(model: Model, slab: Slab, peers: Peers, step: int, front: range) -> Measurement:
+    sampler, mesh, (first, stop) = Sampler(slab), slab.mesh, peers.owned
     cells, field, faults = [], [], []
     for piece in sampler.pieces(first, stop):
         sample = sampler.sample(*piece)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from cacmpi.arrays import ATOM, DAMPED_ATOM, NODE, Floats
+from cacmpi.crystal.protocol import Peers
 from cacmpi.crystal.sheet.kernels.probe import COORDINATION
 from cacmpi.crystal.sheet.model import Model
 from cacmpi.crystal.sheet.sampling import Sampler
@@ -13,11 +14,9 @@ from cacmpi.crystal.sheet.tiling import Mesh
 from cacmpi.physics.units import KM_PER_S
 
 
-def snapshot(
-    model: Model, slab: Slab, step: int, first: int, stop: int, origin: int
-) -> dict[str, Any]:
+def snapshot(model: Model, slab: Slab, peers: Peers, step: int, origin: int) -> dict[str, Any]:
     """Positions are in the laboratory frame; the pads and a void are left out."""
-    mesh, lattice = slab.mesh, slab.mesh.lattice
+    mesh, lattice, (first, stop) = slab.mesh, slab.mesh.lattice, peers.owned
     spacings = np.array([lattice.column_spacing, lattice.half_row_spacing])
     sampler, room, count = Sampler(slab), len(slab.slots_of(first, stop)), 0
     site, (position, velocity) = np.empty((room, 2), np.int64), np.empty((2, room, 2))

@@ -1,15 +1,23 @@
 """Read DYNAMO's funcfl and setfl files, and Finnis–Sinclair files, with LAMMPS's meaning."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
+from cacmpi.arrays import Floats
+from cacmpi.errors import InputError, Notice
 from cacmpi.physics.eam.body import Body, check_last_number
 from cacmpi.physics.eam.elements import identify_element
 from cacmpi.physics.eam.header import Header, read_element, read_header
 from cacmpi.physics.eam.potential import Eam
 from cacmpi.physics.eam.splines import Splines
-from cacmpi.physics.text_files import Line, as_number, content_lines, energy_unit
+from cacmpi.physics.text_files import (
+    as_number,
+    content_lines,
+    tagged_energy_unit,
+    untagged_unit,
+)
 
 _HARTREE_BOHR = 27.2 * 0.529  # eV·Å: the format's own rounded constants
 
@@ -19,13 +27,32 @@ def parse_eam(text: str) -> Eam:
     """All the species in a file; `source` is its format. An unknown element's symbol is ''."""
     lines = list(content_lines(text))
     header = read_header(lines)
-    unit = energy_unit("\n".join(text.split("\n", header.line)[: header.line]))
+    comments = "\n".join(text.split("\n", header.line)[: header.line])
+    unit, doubt = tagged_energy_unit(comments), untagged_unit(comments)
     body = Body([line for line in lines if line.number > header.line], header.line)
     eam = _setfl(header, body, unit) if header.symbols else _funcfl(header, body, unit)
-    body.check_end(header)
+    notices = body.check_end(header)
+    if doubt:
+        notices += (Notice("potential-form", f"In the EAM file, {doubt} It is read in eV."),)
     if not text[-1].isspace():
         check_last_number(lines)
-    return eam
+    return _within_its_tables(replace(eam, notices=notices), header)
+
+
+def _within_its_tables(eam: Eam, header: Header) -> Eam:
+    """A cutoff past the last knot is harmless if the tables have died away by then."""
+    # Files often count Nr·dr as their reach, a step more than it is.
+    if header.cutoff <= max(1.01 * header.radii, header.radii + 1) * header.radius_step:
+        return eam
+    reach = eam.densities.last_knot
+    for table in np.abs(eam.densities.values), np.abs(eam.scaled_pairs.values):
+        if table[..., -1].max() > 1e-6 * table[..., header.radii // 3 :].max():
+            raise InputError(
+                f"line {header.line}: the cutoff is {header.cutoff:g} Å, but {header.radii} values "
+                f"{header.radius_step:g} Å apart end at {reach:g} Å, before the functions do. "
+                "Check Nr, dr and the cutoff."
+            )
+    return replace(eam, cutoff=reach)
 
 
 def _funcfl(header: Header, body: Body, unit: float) -> Eam:
@@ -52,14 +79,16 @@ def _funcfl(header: Header, body: Body, unit: float) -> Eam:
 
 
 def _setfl(header: Header, body: Body, unit: float) -> Eam:
-    symbols, masses, embedding, density = header.symbols, [], [], []
+    symbols, masses, embedding = header.symbols, [], []
+    density: list[list[Floats]] = []
     per_host = False  # Finnis–Sinclair: a source has one density for each host
     for symbol in symbols:
-        masses.append(read_element(body.take(f"before the line for {symbol}"), symbol)[1])
+        element = body.take(f"before the line for {symbol}")
+        masses.append(read_element(element, symbol)[1])
         embedding.append(body.array(header.densities, f"F(ρ) of {symbol}"))
         row = [body.array(header.radii, f"the density of {symbol}")]
-        if symbol == symbols[0] and len(symbols) > 1:
-            per_host = not _starts_element(body.upcoming())
+        if not density and len(symbols) > 1:
+            per_host = _has_room_for_hosts(header, body)
         for host in symbols[1:]:
             name = f"the density of {symbol} at {host}"
             row.append(body.array(header.radii, name) if per_host else row[0])
@@ -81,11 +110,19 @@ def _setfl(header: Header, body: Body, unit: float) -> Eam:
     )
 
 
-def _starts_element(line: Line | None) -> bool:
-    """Whether this is 'number mass [lattice-constant lattice]' and not a row of values."""
+def _has_room_for_hosts(header: Header, body: Body) -> bool:
+    """After the first density: whether another follows, and not the next element's line."""
+    line = body.upcoming()
     if line is None or len(line.words) < 2:
-        return False
-    number, mass, *rest = map(as_number, line.words)
-    if number is not None and mass is not None and None in rest:
         return True
-    return line.words[0].isdigit() and len(rest) <= 2 and bool(mass) and number != mass
+    number, mass, *rest = map(as_number, line.words)
+    if number is not None and mass is not None and None in rest:  # it names a lattice
+        return False
+    if number is None or not number.is_integer() or len(rest) > 2:
+        return True
+    # A line of bare numbers may be either, so count what the file has left.
+    count = len(header.symbols)
+    arrays = (count - 1) * (count + 1) + count * (count + 1) // 2
+    needed = arrays * header.radii + (count - 1) * header.densities
+    left = sum(len(line.words) for line in body.lines[body.at :])
+    return left >= needed and not (line.words[0].isdigit() and mass and number != mass)

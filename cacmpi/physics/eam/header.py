@@ -31,22 +31,18 @@ def read_header(lines: list[Line]) -> Header:
         raise InputError(_why_no_header(start))
     # The comments of a setfl file may quote the header of the funcfl file that it came from.
     previous, (at, words) = next((pair for pair in found if _lists_symbols(pair[0])), found[0])
-    if len(words) > 5 and as_number(words[5]) is not None:
+    densities, density_step, radii, radius_step, cutoff = (parse_number(at, w) for w in words[:5])
+    # eam/he gives the last density there, and its table then starts below zero.
+    last_density = as_number(words[5]) if len(words) > 5 else None
+    if last_density and last_density < (densities - 2) * density_step:
         raise InputError(
             f"line {at}: a sixth number follows {_GRID}, as in a file for pair_style eam/he, "
             f"whose densities may be negative. {_EAM_STYLES}"
         )
-    densities, density_step, radii, radius_step, cutoff = (parse_number(at, w) for w in words[:5])
     if min(densities, radii) < _FEWEST_KNOTS or min(density_step, radius_step, cutoff) <= 0:
         raise InputError(
             f"line {at}: in {_GRID}, the counts must be {_FEWEST_KNOTS} or more, and the rest "
             "above 0."
-        )
-    # Files often count Nr·dr as their reach, a step more than it is.
-    if cutoff > max(1.01 * radii, radii + 1) * radius_step:
-        raise InputError(
-            f"line {at}: the cutoff is {cutoff:g} Å, but {radii:g} values {radius_step:g} Å apart "
-            f"end at {(radii - 1) * radius_step:g} Å. Check Nr, dr and the cutoff."
         )
     symbols = _symbols(previous) if _lists_symbols(previous) else ()
     return Header(
@@ -57,7 +53,7 @@ def read_header(lines: list[Line]) -> Header:
 def read_element(line: Line, name: str) -> tuple[float, float]:
     """The atomic number and the mass, u. The lattice that follows is often wrong, and unused."""
     number, mass, *_ = [*map(as_number, line.words), None]
-    if number is None or not number.is_integer() or mass is None or not 0.1 < mass < 1e4:
+    if number is None or not number.is_integer() or mass is None or not 0 <= mass < 1e4:
         raise InputError(
             f"line {line.number}: expected the atomic number and the mass of {name}, not "
             f"{' '.join(line.words)[:60]!r}. If those are an array's values, the counts in the "
@@ -78,10 +74,11 @@ def _lists_symbols(line: Line) -> bool:
 
 
 def _symbols(line: Line) -> tuple[str, ...]:
+    """Of two species with one name, the first is used, as in LAMMPS."""
     count, *symbols = line.words
-    if count.lstrip("0") != str(len(symbols)) or len(set(symbols)) < len(symbols):
+    if count.lstrip("0") != str(len(symbols)):
         raise InputError(
-            f"line {line.number}: expected the number of elements and as many different symbols, "
+            f"line {line.number}: expected the number of elements and as many symbols, "
             f"not {' '.join(line.words)[:60]!r}."
         )
     return tuple(symbols)

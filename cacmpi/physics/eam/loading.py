@@ -31,12 +31,16 @@ def _taken_for(eam: Eam, symbol: str) -> Eam:
         f"The funcfl file's mass, {eam.masses[0]:g} u, and its atomic number name no element. "
         f"It is taken for {symbol}, with that mass."
     )
-    return replace(eam, symbols=(symbol,), notices=(Notice("potential-element-unknown", text),))
+    return replace(
+        eam, symbols=(symbol,), notices=(*eam.notices, Notice("potential-element-unknown", text))
+    )
 
 
 def _as_in_file(eam: Eam, symbols: Sequence[str]) -> list[str]:
     """Old files spell their symbols in capitals."""
-    spelling = {own.capitalize(): own for own in eam.symbols} | {own: own for own in eam.symbols}
+    folded = {own.casefold(): own for own in reversed(eam.symbols)}
+    spelling = {s: folded[s.casefold()] for s in symbols if s.casefold() in folded}
+    spelling |= {own: own for own in eam.symbols}
     if missing := [symbol for symbol in symbols if symbol not in spelling]:
         held = ", ".join(eam.symbols)[:200]
         if eam.source == "funcfl":

@@ -20,7 +20,6 @@ _q = (-1.27775, -0.86074, 1.78804, 2.97571)
 _Q1, _Q2 = 0.4, 0.3
 
 _MASS = 63.546  # u
-_PUBLISHED_DENSITY = 1.64  # the end of the authors' table
 _LAST_DENSITY = 10.0  # copper at 3.5 times its normal density has about 5.5
 _INTERVALS = 10_000
 
@@ -40,7 +39,7 @@ def mishin_copper() -> Eam:
         densities=Splines(radius_step, _density(r)[None, None]),
         scaled_pairs=Splines(radius_step, (r * _pair(r))[None, None]),
         last_density=_LAST_DENSITY,
-        fitted_density=_PUBLISHED_DENSITY,
+        fitted_density=_LAST_DENSITY,
     )
 
 

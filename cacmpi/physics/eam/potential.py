@@ -29,7 +29,7 @@ class Eam:
     densities: Splines  # f: (source, host, knot)
     scaled_pairs: Splines  # r·φ: (species, species, knot)
     last_density: float  # F is linear past it
-    fitted_density: float  # where the published table of F ends
+    fitted_density: float  # where the table of F ends
     notices: tuple[Notice, ...] = ()
 
     @property

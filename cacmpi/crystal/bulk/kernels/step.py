@@ -20,7 +20,7 @@ from cacmpi.crystal.bulk.kernels.pairs import (
 )
 from cacmpi.crystal.bulk.kernels.rows import load_row, make_row, total
 from cacmpi.crystal.bulk.kernels.stencil import add_stencil_densities, add_stencil_forces
-from cacmpi.crystal.bulk.kernels.system import AHEAD, BEHIND, WIDTH, Members, System
+from cacmpi.crystal.bulk.kernels.system import AHEAD, BEHIND, WIDTH, Members, Motion, System
 from cacmpi.kernels.clock import ATOMS, ELEMENTS, charge, start_clocks
 from cacmpi.kernels.jit import kernel, routine
 from cacmpi.kernels.simd import fma, nearest, store
@@ -98,13 +98,19 @@ def _find_forces(system: System, energies: bool) -> None:
 
 
 @kernel
+def common_drift(motion: Motion) -> float:
+    """Å along x in one step, midway between the two sides'."""
+    return (motion.baths[BEHIND, 0] + motion.baths[AHEAD, 0]) / 2 * motion.dt
+
+
+@kernel
 def advance(system: System, step: int, count: int, age: int, skin: float) -> int:
     """Take `count` steps, or with none only find the forces. The list is `age` steps old.
 
     Returns −1 when done, or the steps taken if the pair list must be made anew first.
     """
     motion = system.motion
-    drift = (motion.baths[BEHIND, 0] + motion.baths[AHEAD, 0]) / 2 * motion.dt
+    drift = common_drift(motion)
     start_clocks(system.clocks)
     for taken in range(max(count, 1)):
         if place(system, drift * (age + taken)) > (skin / 2) ** 2:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from cacmpi.driver.last_state import states_of
 from cacmpi.errors import InputError
 from cacmpi.io.atomic import writing
 from cacmpi.io.export_csv import write_tables
@@ -9,7 +10,6 @@ from cacmpi.io.export_dump import write_lammps_dump
 from cacmpi.io.export_vtk import write_vtk_series
 from cacmpi.io.folder import RELAXED_FILE
 from cacmpi.io.reading import open_run, written_frames
-from cacmpi.io.snapshots import list_snapshots
 
 _SNAPSHOT_WRITERS = {"lammps": write_lammps_dump, "vtk": write_vtk_series}
 
@@ -34,20 +34,9 @@ def export(folder: str | Path, format: str, output: str | Path | None = None) ->
             return write_tables(file, output)
     if format not in _SNAPSHOT_WRITERS:
         raise InputError(f"there is no export format {format!r}. Choose lammps, vtk or csv.")
-    snapshots = require_snapshots(folder)
-    _make_folder(output)
-    return _SNAPSHOT_WRITERS[format](snapshots, output)
-
-
-def require_snapshots(folder: Path) -> list[Path]:
-    if not folder.is_dir():
-        raise InputError(f"{folder} is not a folder. Give the folder that `cacmpi run` wrote.")
-    snapshots = list_snapshots(folder)
-    if not snapshots:
-        raise InputError(
-            f"{folder} has no snapshots. Set output.snapshot_every (in ps) and run or resume."
-        )
-    return snapshots
+    with states_of(folder) as snapshots:
+        _make_folder(output)
+        return _SNAPSHOT_WRITERS[format](snapshots, output)
 
 
 def _make_folder(output: Path) -> None:

@@ -1,0 +1,66 @@
+"""Each atom's crystal structure, with the thermal vibrations taken out first.
+
+Near the melting point, common-neighbour analysis fails on half of the atoms of a perfect crystal.
+So a copy of the atoms is quenched toward its inherent structure (Stillinger and Weber, Phys. Rev.
+A 25, 978, 1982). A few steps remove the vibrations, and are far too few to move a defect or to
+order a melt.
+"""
+
+import numpy as np
+
+from cacmpi.arrays import Array
+from cacmpi.crystal.bulk.kernels.quench import descend
+from cacmpi.crystal.bulk.kernels.structure import BCC, FCC, OTHER
+from cacmpi.crystal.bulk.slab import Slab
+from cacmpi.crystal.protocol import Peers
+
+NATIVE = {"fcc": FCC, "bcc": BCC, "triangular": OTHER}
+NEIGHBOURHOOD = {"fcc": 1.38, "bcc": 1.55, "triangular": 1.38}  # r0: short of the next shell
+QUENCH_STEPS, LONGEST_STEP = 6, 0.06  # the length is in r0
+NEGLIGIBLE = 5e-4  # share of atoms whose structure heat may hide before they are quenched
+
+
+def find_structures(slab: Slab, peers: Peers, first: int, stop: int) -> Array:
+    """(slot, 2): the structure and the coordination, in the columns first..stop. Collective."""
+    model = slab.model
+    if model.is_static or model.lattice.axes < 3:
+        return _classify(slab, first, stop)[0]
+    if not model.piston:  # whose atoms are never all in order
+        found, atoms = _classify(slab, first, stop)
+        foreign = np.count_nonzero(found[atoms, 0] != NATIVE[model.lattice.name])
+        hidden, total = peers.sum(np.array([foreign, len(atoms)]))
+        if hidden <= NEGLIGIBLE * total:
+            return found
+    kept = slab.state[:, :3].copy()
+    _quench(slab, peers)
+    found, _ = _classify(slab, first, stop)
+    slab.state[:, :3] = kept
+    return found
+
+
+def _classify(slab: Slab, first: int, stop: int) -> tuple[Array, Array]:
+    """Also the slots of the atoms that were classified."""
+    model, mesh = slab.model, slab.mesh
+    slab.place()
+    radius = NEIGHBOURHOOD[model.lattice.name] * model.lattice.neighbour_distance
+    slots = slab.system.members.slots
+    atoms = slice(*slots.searchsorted(slab.index(np.clip([first, stop], 0, mesh.columns))))
+    places, found = slab.atom_places[atoms], np.zeros((len(slab.state), 2), np.int8)
+    by_place = slab.neighbours.structures(slab.system, min(radius, model.metal.eam.cutoff), places)
+    found[slots[atoms]] = by_place[places]
+    return found, slots[atoms]
+
+
+def _quench(slab: Slab, peers: Peers) -> None:
+    """The atoms of the pads move too, or their frozen vibrations would mar their neighbours."""
+    model, mesh, slots = slab.model, slab.mesh, slab.system.members.slots
+    first, stop = np.clip(peers.owned, *mesh.atom_range).tolist()
+    starts = slots.searchsorted(slab.index(np.arange(first, stop + 1)))
+    stiffness = np.full(stop - first, 0.7 * model.metal.masses.min() * model.highest_frequency**2)
+    history = np.zeros((starts[-1] - starts[0], 6), np.float32)
+    longest = LONGEST_STEP * model.lattice.neighbour_distance
+    for _ in range(QUENCH_STEPS):
+        slab.advance(0, 0)
+        atoms = slab.system.work, slots, slab.atom_places, starts
+        descend(slab.state, *atoms, stiffness, history, longest)
+        peers.refresh()
