@@ -56,7 +56,7 @@ PLASTIC = Wave(5.5, 1.0, 650, 0.8, hcp=0.25, other=0.1)
 
 @dataclass
 class Piston:
-    """The waves, the fastest first, come in at the rear; the window then holds the first at 70%."""
+    """The waves, the fastest first, come in at the rear; the window then holds the first."""
 
     waves: tuple = (PLASTIC,)
     columns: int = 205
@@ -67,6 +67,11 @@ class Piston:
     relaxation: float = 0.0  # Å over which 4 GPa more of shear stress fades behind the last wave
     drifts: tuple = ()  # pairs of a profile and its rate of change behind the last wave, per ps
     piston: float | None = None  # km/s, if it is not the velocity behind
+    held_at: float = 0.7  # of the window
+    hidden: float = 0.0  # share of the atoms whose structure heat hides
+    prestress: float = 0.0  # GPa along each axis, everywhere
+    swing: float = 0.0  # K by which the temperature behind rises and falls every 3 ps
+    lattice_constant: float | None = None  # as the config gives it
     seed: int = 0
 
     @property
@@ -82,17 +87,20 @@ class Piston:
         shock = {"model": "piston", "particle_velocity": self.piston or self.waves[-1].velocity}
         attributes = {
             "rows": 200,
+            "atoms": 200 * self.columns,
+            "calibration": json.dumps({"ahead": {"stress": [self.prestress / 160.2177] * 3}}),
             "neighbour_distance": 2.56,
             "width": [self.width] * 2,
             "driving_state": json.dumps(shock | {"temperature_ahead": 300, "strain": None}),
         }
         config = {"lattice": "fcc", "material": "Cu", "temperature": 300, "shock": shock}
+        config["domain"] = {"lattice_constant": self.lattice_constant}
         times = np.arange(0, self.duration + 0.1, 0.25)
         write_run(folder, config, times, self.window, self.low, attributes=attributes, units=UNITS)
         return folder
 
     def low(self, time):
-        gained = 10 * self.waves[0].speed * time / SPACING - 0.7 * self.columns
+        gained = 10 * self.waves[0].speed * time / SPACING - self.held_at * self.columns
         return (10 + 4 * max(gained // 4, 0)) * SPACING
 
     def window(self, time, low):
@@ -108,6 +116,9 @@ class Piston:
             p[name] += rate * time * (depth > 0)
         if self.relaxation:
             p["shear_stress"] += 4 * (depth > 0) * np.exp(-np.abs(depth) / self.relaxation)
+        p["temperature"] += self.swing * np.sin(2 * np.pi * time / 3) * (depth > 0)
+        p["stress_xx"] += self.prestress
+        p["share_other"] += self.hidden * (1 - p["share_other"] - p["share_hcp"])
         for name, noise in NOISE.items():
             p[name] += self.rng.normal(0, noise, self.columns)
         for name in ("share_hcp", "share_other"):

@@ -82,6 +82,7 @@ class Shock:
     wander: float = 0.3  # columns per √ps
     ringing: float = 0.0  # of the jump
     wake: float = 0.0  # Å over which a shortfall of 10% behind the front fades
+    crest_gain: float = 0.0  # of the speed, by which the rise outruns the mean front
     sound: float = 0.0  # of the jump: a long wave, new in each frame, that runs with the front
     noise: float = 0.2  # km/s for one atom
     columns: int = 400
@@ -144,6 +145,10 @@ class Shock:
         width = self.width * (max(time, 1) / 10) ** self.widening
         rise = ndtr(2.5631 * depth / width)
         rise += self.ringing * rise * np.sin(depth * 2 * np.pi / 5) * np.exp(-np.abs(depth) / 15)
+        if self.crest_gain:
+            lead = self.crest_gain * 10 * self.speed * time / SPACING
+            trough = np.exp(-((depth - 30) ** 2) / (2 * 15**2)) / (15 * np.sqrt(2 * np.pi))
+            rise = ndtr(2.5631 * (depth + lead) / width) - lead * trough
         if self.wake:
             rise *= 1 - 0.1 * np.exp(-np.abs(depth) * SPACING / self.wake)
         if self.sound:

@@ -18,6 +18,8 @@ MEASUREMENTS = {
     "alloy": metals.alloy,
     "slip": metals.slip,
     "melt": metals.melt,
+    "weak": metals.weak,
+    "errors": metals.errors,
     "steady": metals.steady,
 }
 

@@ -5,16 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cacmpi.analysis.checks import has_slipped, zone_depth
+from cacmpi.analysis.checks import zone_depth
 from cacmpi.analysis.front import Front
 from cacmpi.analysis.result import Result
 from cacmpi.analysis.runfile import RunFile
 from cacmpi.analysis.statistics import Estimate
+from cacmpi.analysis.structure import has_new_defects, state_of
 from cacmpi.analysis.zones import WAKE
 
+AHEAD_KEYS = {"temperature_ahead", "velocity_ahead"}
 FEWEST_ROWS = 6
 COLDEST = 100.0  # K ahead; below it the front's oscillation outlasts a window of usual length
-SHORTEST_RUN = 50.0  # ps; a new front runs fast until its oscillation has turned into heat
+SHORTEST_RUN = 50.0  # ps for a new front's oscillation to turn into heat, unless slip damps it
 FEWEST_DAMPING_TIMES = 5.0  # that material spends in a band
 
 
@@ -28,44 +30,55 @@ def likely_causes(
     run: RunFile, front: Front | None, result: Result, misses: Mapping[str, Estimate]
 ) -> list[Cause]:
     """The likeliest first. `misses` has measured less wanted, by result key."""
-    causes = [*_of_any_run(run, front), *(_of_a_shock(run, front, result, misses) if front else ())]
+    causes = list(_of_any_run(run, front, misses))
+    if front and misses.keys() <= AHEAD_KEYS:  # which nothing behind the front can explain
+        causes = [cause for cause in causes if cause.name != "yield"]
+        if "velocity_ahead" in misses and misses["velocity_ahead"].value > 0:
+            text = "a weaker wave has run ahead of the front; raise domain.fine_columns"
+            causes.append(Cause("wave-ahead", text, expected=False))
+    elif front:
+        causes += _of_a_shock(run, front, result, misses)
     if misses.keys() & {"temperature", "temperature_ahead"}:  # which the thermostat alone sets
         causes.sort(key=lambda cause: cause.name != "damping")
     if not causes and not front:
         text = "the lattice has not reached the thermostat's temperature; run for longer"
         causes.append(Cause("short-run", text, expected=False))
     unknown = (
-        "none that the settings show; try a shorter time.step, a longer window and another seed, "
-        "and note that the lattice model is least exact in a hot or strongly compressed crystal"
+        "none that the settings show; try a shorter time.step, a longer window and another seed"
     )
+    if front and run.config["shock"]["model"] == "lattice":
+        unknown += "; the lattice model is least exact in a hot or strongly compressed crystal"
     return causes or [Cause("unknown", unknown, expected=False)]
 
 
-def _of_any_run(run: RunFile, front: Front | None) -> Iterator[Cause]:
-    config, defects = run.config, run.scalar("defects")
-    # Those of the first frame were put there, around a void.
-    if not run.has_piston and (defects.max() > defects[0] or run.scalar("defects_lost").any()):
-        text = "the crystal has yielded, which releases heat"
+def _of_any_run(
+    run: RunFile, front: Front | None, misses: Mapping[str, Estimate]
+) -> Iterator[Cause]:
+    if not run.has_piston and has_new_defects(run):
         if front:
-            text = (
+            yield Cause(
+                "yield",
                 "the crystal has yielded, and the shock model describes a perfect one; use "
-                "shock.model: piston"
+                "shock.model: piston",
             )
-        yield Cause("yield", text)
+        elif all(miss.value > 0 for miss in misses.values()):
+            yield Cause("yield", "the crystal has yielded, which releases heat")
     if weakness := _weak_damping(run, front):
-        yield Cause(
-            "damping",
-            f"{weakness}; use thermostat.damping: auto, and the default thermostat.band_columns",
-        )
-    mesh = config["mesh"]
-    if run.file.attrs.get("nodes") and (
-        mesh["quadrature"] == "paper" or not mesh["thermal_stress"]
-    ):
-        yield Cause(
-            "mesh",
-            "the elements heat the atoms or do not balance their stress; use mesh.quadrature: "
-            "energy and mesh.thermal_stress: true",
-        )
+        yield Cause("damping", f"{weakness}; {_stronger_damping(run)}")
+    mesh = run.config["mesh"]
+    remedies = ["mesh.quadrature: energy"] * (mesh["quadrature"] == "paper")
+    remedies += ["mesh.thermal_stress: true"] * (not mesh["thermal_stress"])
+    if run.file.attrs.get("nodes") and remedies:
+        text = "the elements heat the atoms or do not balance their stress"
+        yield Cause("mesh", f"{text}; use {' and '.join(remedies)}")
+
+
+def _stronger_damping(run: RunFile) -> str:
+    thermostat = run.config["thermostat"]
+    if thermostat["damping"] == "auto":
+        return "raise thermostat.band_columns"
+    wider = {"bands": ", or raise thermostat.band_columns"}.get(thermostat["region"], "")
+    return f"use thermostat.damping: auto{wider}"
 
 
 def _weak_damping(run: RunFile, front: Front | None) -> str | None:
@@ -117,9 +130,10 @@ def _of_a_shock(
             "oscillation into heat within the window, as the shock model assumes; raise the "
             "temperature or domain.fine_columns",
         )
-    short = misses.get("particle_velocity", Estimate(0, 0)).value < -0.03 * front.step.jump
-    elastic = not (result["structure_behind"] and has_slipped(run, result))
-    if run.has_piston and short and elastic and not front.precursor:
+    shortfall = -misses.get("particle_velocity", Estimate(0, 0)).value / front.step.jump
+    shares = result["structure_behind"]
+    elastic = not shares or state_of(shares, result["structure_ahead"]) == "elastic"
+    if run.has_piston and shortfall > (0.03 if elastic else 0.15) and not front.precursor:
         yield Cause(
             "precursor",
             "the wave measured may be an elastic precursor, whose plastic front stays at the rear; "
@@ -132,7 +146,8 @@ def _of_a_shock(
         seen = {"zone-in-wake", "shear-relaxing"} & set(result["warning_codes"])
         doubts.append(Cause("wake", text, expected=falls_short and bool(seen)))
     travel = front.speed.value * (run.time[front.frames.start] - run.time[0])
-    if travel < (run.high - run.low)[0] or np.ptp(run.time) < SHORTEST_RUN:
+    brief = np.ptp(run.time) < SHORTEST_RUN and elastic
+    if travel < (run.high - run.low)[0] or brief:
         text = "the run is too short for the start-up to have died away; run for longer"
         doubts.append(Cause("short-run", text, expected=False))
     yield from doubts if falls_short else reversed(doubts)

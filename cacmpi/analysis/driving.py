@@ -1,17 +1,10 @@
 """Compare the measured state with the one that drives the run."""
 
-import json
-from contextlib import suppress
-from dataclasses import asdict
-
 from cacmpi.analysis.causes import likely_causes
 from cacmpi.analysis.front import Front
 from cacmpi.analysis.result import Result, warn, with_error
 from cacmpi.analysis.runfile import RunFile
 from cacmpi.analysis.statistics import Estimate
-from cacmpi.config import parse_config
-from cacmpi.errors import InputError
-from cacmpi.physics.shock import predict
 
 # The share by which a good run may miss, since the state that drives it is itself approximate.
 TOLERANCES = {
@@ -30,31 +23,8 @@ SMALLEST_TEMPERATURE_MISS = 0.5  # K
 ERRORS, ERRORS_IF_EXPECTED = 3.5, 2.0
 
 
-def driving_state(run: RunFile) -> dict[str, float]:
-    """By result key, what the run was set up to give, as far as that is known."""
-    temperature, shock = run.config["temperature"], run.config.get("shock")
-    if shock is None:
-        return {"temperature": temperature}
-    state = {**shock, "temperature_ahead": temperature, "velocity_ahead": 0.0}
-    if "driving_state" in run.file.attrs:
-        state |= json.loads(run.file.attrs["driving_state"])
-    else:
-        state |= _computed_again(run)
-    return {key: state[key] for key in TOLERANCES if state.get(key) is not None}
-
-
-def _computed_again(run: RunFile) -> dict[str, float]:
-    """Format 1 does not store the state. Empty if the potential's table is gone."""
-    with suppress(InputError):
-        config = parse_config(run.file.attrs["config"])
-        state = predict(config)[run.config["shock"]["model"]]
-        if not isinstance(state, str):
-            return asdict(state)
-    return {}
-
-
 def check_driving_state(run: RunFile, front: Front | None, result: Result) -> None:
-    target = driving_state(run)
+    target = {key: run.driving_state[key] for key in TOLERANCES if key in run.driving_state}
     misses = {}
     for key, wanted in target.items():
         if result[key] is None:

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cacmpi.analysis.front import FEWEST_COLUMNS, Front
-from cacmpi.analysis.mean_plot import run_title
+from cacmpi.analysis.result import without_rounding
 from cacmpi.analysis.runfile import FIELDS, RunFile
 from cacmpi.analysis.style import (
     BLUE,
@@ -15,6 +15,7 @@ from cacmpi.analysis.style import (
     SKY,
     new_figure,
 )
+from cacmpi.analysis.titles import run_title
 from cacmpi.analysis.zones import Zone
 from cacmpi.arrays import Floats
 
@@ -29,7 +30,8 @@ LABELS = {
 def last_frame(run: RunFile, front: Front | None) -> Figure:
     frame = (front.frames.stop if front else run.frames) - 1
     stored = {
-        name: run.file["profiles"][name][frame] for name in (*FIELDS, "reference_x", "columns")
+        name: without_rounding(run.file["profiles"][name][frame])
+        for name in (*FIELDS, "reference_x", "columns")
     }
     x = stored["reference_x"] / NM
     window = slice(run.first[frame], run.first[frame] + run.columns[frame])
@@ -58,7 +60,7 @@ def last_frame(run: RunFile, front: Front | None) -> Figure:
     panels[0].legend(
         entries.values(), entries, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3
     )
-    figure.suptitle(f"{run_title(run)} at {run.time[frame]:g} ps")
+    figure.suptitle(f"{run_title(run.config)}; the frame at {run.time[frame]:g} ps")
     return figure
 
 

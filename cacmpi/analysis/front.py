@@ -1,23 +1,25 @@
 """Find the front in every frame, from the profiles alone."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtri
 
 from cacmpi.analysis.locating import (
     Signal,
+    foremost,
     frames_inside,
     locate,
     oldest_material,
     smooth_path,
     steady_frames,
 )
+from cacmpi.analysis.momentum import equal_area_positions
 from cacmpi.analysis.runfile import FRAMES_PER_READ, NotMeasurable, RunFile
 from cacmpi.analysis.sound import speed_error
 from cacmpi.analysis.states import State, measure_state
-from cacmpi.analysis.statistics import Estimate, drift_rate
+from cacmpi.analysis.statistics import Estimate, drift_rate, fit_line
 from cacmpi.analysis.width import RISE, Step, measure_width
 from cacmpi.analysis.zones import Zone, margin, zone_ahead, zone_behind
 from cacmpi.arrays import Floats
@@ -33,7 +35,7 @@ NO_FRONT = (
 
 @dataclass(frozen=True)
 class Precursor:
-    """An elastic wave that outruns the front."""
+    """A wave that outruns the front."""
 
     positions: Floats  # reference x in every frame, Å
     speed: Estimate  # Å/ps
@@ -44,6 +46,7 @@ class Precursor:
 class Front:
     positions: Floats  # reference x in every frame, Å; meaningless from frames.stop on
     path: Floats  # the same up to frames.stop, without the scatter from frame to frame
+    mean_positions: Floats  # up to frames.stop, those whose slope is the speed
     frames: slice  # after the transient, while the front is in the window
     speed: Estimate  # Å/ps
     step: Step
@@ -82,7 +85,9 @@ def follow_front(run: RunFile) -> Front:
                 width = measure_width(run, sample, positions, step, width).value
     if speed.value <= SIGNIFICANCE * speed.error:
         raise NotMeasurable("no-front", NO_FRONT)
-    return Front(positions, path, frames, speed, step, width, *zones)
+    front = Front(positions, path, positions, frames, speed, step, width, *zones)
+    # A chain's train of waves fills the window, so no uniform material bounds a sum over it.
+    return front if run.config["direction"] == "chain" else _by_momentum(run, front)
 
 
 def follow_edge(run: RunFile) -> Front:
@@ -93,22 +98,43 @@ def follow_edge(run: RunFile) -> Front:
     speed = front_speed(run, frames, positions, whole)
     if speed.value <= SIGNIFICANCE * speed.error:
         raise NotMeasurable("no-front", NO_FRONT)
-    # The width of an error function that has the same foot.
-    foot = np.median((positions - leading_edge(run, whole, 2 * EDGE))[frames])
-    width = float(RISE * foot / (ndtri(2 * EDGE) - ndtri(EDGE)))
+    width = foot_width(run, frames, whole, EDGE)
     path = smooth_path(run, positions, frames.stop, speed.value)
     zones = (
         zone_behind(run, frames, path[frames], width, oldest_material(run, frames, path)),
         zone_ahead(run, frames, path[frames], width),
     )
     step = step_between(*(measure_state(run, zone, ("velocity_x",)) for zone in zones))
-    return Front(positions, path, frames, speed, step, width, *zones, height=EDGE)
+    front = Front(positions, path, positions, frames, speed, step, width, *zones, height=EDGE)
+    return _by_momentum(run, front)
+
+
+def _by_momentum(run: RunFile, front: Front) -> Front:
+    """The same front, with the speed of the sharp step that has its momentum."""
+    positions = equal_area_positions(run, front.frames, front.path, front.step, front.width)
+    speed = front_speed(run, front.frames, positions, front.step)
+    return replace(front, mean_positions=positions, speed=speed)
+
+
+def has_clear_edge(step: Step) -> bool:
+    """Whether the foot of the step stands out of one column's noise."""
+    return step.noise_ahead < EDGE / 2 * step.jump
+
+
+def foot_width(run: RunFile, frames: slice, step: Step, height: float) -> float:
+    """The 10–90% rise (Å) of an error function that has the step's slope near that height."""
+    low, high = (height, 2 * height) if height < 0.5 else (height / 2, height)
+    foot = np.median((leading_edge(run, step, low) - leading_edge(run, step, high))[frames])
+    return float(RISE * foot / (ndtri(high) - ndtri(low)))
 
 
 def leading_edge(run: RunFile, step: Step, height: float = EDGE) -> Floats:
     """Reference x in every frame, Å. The middle of a train of solitons would hop among them."""
     signal = Signal({"velocity_x": 1.0}, step.ahead + height * step.jump)
-    return locate(run, signal, smoothing(run, step, 0))
+    positions = locate(run, signal, smoothing(run, step, 0))
+    if has_clear_edge(step):  # a soliton that has broken away is too narrow for the fit of a step
+        positions = np.maximum(positions, foremost(run, step.ahead + 2 * EDGE * step.jump))
+    return positions
 
 
 def smoothing(run: RunFile, step: Step, width: float) -> float:
@@ -119,7 +145,8 @@ def smoothing(run: RunFile, step: Step, width: float) -> float:
 def front_speed(run: RunFile, frames: slice, positions: Floats, step: Step) -> Estimate:
     """Å/ps."""
     speed = drift_rate(run.time[frames], positions[frames])
-    return Estimate(speed.value, max(speed.error, speed_error(run, frames, step)))
+    uncorrelated = fit_line(run.time[frames], positions[frames]).slope_error
+    return Estimate(speed.value, max(speed.error, uncorrelated, speed_error(run, frames, step)))
 
 
 def first_guess(run: RunFile) -> Step:
@@ -130,9 +157,10 @@ def first_guess(run: RunFile) -> Step:
     third = velocity.shape[1] // 3
     behind, ahead = velocity[:, :third], velocity[:, -third:]
     if run.has_piston:  # nothing is shocked yet
-        step = Step(run.config["shock"]["particle_velocity"], ahead[0].mean(), ahead[0].std())
+        noise = float(ahead[0].std())
+        step = Step(run.config["shock"]["particle_velocity"], ahead[0].mean(), noise, noise)
     else:
-        step = Step(behind.mean(), float(np.median(ahead.mean(axis=1))), behind.std())
+        step = Step(behind.mean(), float(np.median(ahead.mean(axis=1))), behind.std(), behind.std())
     if step.jump <= 0:
         raise NotMeasurable("no-front", NO_FRONT)
     return step
@@ -143,4 +171,5 @@ def step_between(behind: State, ahead: State) -> Step:
     if jump.value <= SIGNIFICANCE * jump.error:
         raise NotMeasurable("no-front", NO_FRONT)
     noise = float(np.sqrt((behind.velocity_variance + ahead.velocity_variance) / 2))
-    return Step(behind.values["velocity_x"], ahead.values["velocity_x"], noise)
+    levels = behind.values["velocity_x"], ahead.values["velocity_x"]
+    return Step(*levels, noise, float(np.sqrt(ahead.velocity_variance)))

@@ -6,8 +6,12 @@ import numpy as np
 
 from cacmpi.analysis.result import FAILURE, Result, warn
 from cacmpi.analysis.runfile import RunFile
+from cacmpi.analysis.structure import defects_are_heat
 from cacmpi.errors import InputError
 from cacmpi.io.outcome import Outcome, read_status
+
+NOTABLE_SHARE = 0.005  # of the atoms
+_FROM_THE_COUNT = ("crystal-yielded", "defects-lost")  # warnings of a run that counts defects
 
 
 def describe_run(run: RunFile, folder: Path, result: Result) -> None:
@@ -28,10 +32,15 @@ def describe_run(run: RunFile, folder: Path, result: Result) -> None:
         )
     if unreadable:
         warn(result, "outcome-unreadable", unreadable)
-    for notice in outcome.notices if outcome else ():
+    notices = list(outcome.notices) if outcome else []
+    heat = run.frames > 0 and defects_are_heat(run)
+    kept = [notice for notice in notices if not (heat and notice.code in _FROM_THE_COUNT)]
+    for notice in kept:
         warn(result, notice.code, f"from the run: {notice}")
+    if heat:
+        _explain_heat(run, len(kept) < len(notices), result)
     if run.frames:
-        _count_defects(run, result)
+        _count_defects(run, heat, result)
 
 
 def _ends_early(run: RunFile) -> bool:
@@ -60,11 +69,28 @@ def _failure(run: RunFile, outcome: Outcome | None) -> str | None:
     return None
 
 
-def _count_defects(run: RunFile, result: Result) -> None:
+def _explain_heat(run: RunFile, run_warned: bool, result: Result) -> None:
+    most = run.scalar("defects").max()
+    if run_warned or most > NOTABLE_SHARE * run.file.attrs["atoms"]:
+        warn(
+            result,
+            "defects-from-heat",
+            f"the run counted up to {most:.0f} defects, but they are no sign of yield: heat alone "
+            "hides the structure of as many atoms, judging by the unharmed crystal",
+        )
+
+
+def _count_defects(run: RunFile, heat: bool, result: Result) -> None:
     defects, lost = run.scalar("defects"), int(run.scalar("defects_lost")[-1])
     result["defects"], result["defects_lost"] = int(defects[-1]), lost
+    if heat:
+        return
     if defects.any() and not run.has_piston:  # which is meant to make them
-        text = f"up to {defects.max():.0f} atoms have a wrong coordination: the lattice has defects"
-        warn(result, "defects", text)
+        fault = (
+            "have left the crystal's structure"
+            if run.has_structure
+            else "lack a neighbour or have one too many"
+        )
+        warn(result, "defects", f"up to {defects.max():.0f} atoms {fault}: the lattice has defects")
     if lost:
         warn(result, "defects-lost", f"{lost} defect atoms were coarsened away or left the window")

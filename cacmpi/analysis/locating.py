@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter
 
 from cacmpi.analysis.runfile import TRANSIENT_SHARE, NotMeasurable, RunFile, split_frames
-from cacmpi.arrays import Floats
+from cacmpi.arrays import Flags, Floats
 
 LARGEST_TRANSIENT_SHARE = 0.4
 LARGEST_ENTRY_SHARE = 0.6  # of a piston's run, for its front to reach its place in the window
@@ -52,10 +52,27 @@ def locate(run: RunFile, signal: Signal, smoothing: float) -> Floats:
     return positions
 
 
+def foremost(run: RunFile, level: float) -> Floats:
+    """Reference x (Å) of the foremost column that moves at `level` (km/s), or of the rear."""
+    positions = run.low.copy()
+    for block, velocity in run.blocks("velocity_x", slice(0, run.frames)):
+        above = gaussian_filter1d(velocity, 1, axis=1, mode="nearest") > level
+        positions[block] += run.spacing * (above * np.arange(above.shape[1])).max(axis=1)
+    return positions
+
+
 def smooth_path(run: RunFile, positions: Floats, stop: int, speed: float) -> Floats:
     """The positions up to frame `stop`, without the scatter from frame to frame."""
     line = speed * run.time[:stop]
     return line + median_filter(positions[:stop] - line, 5, mode="mirror")
+
+
+def is_inside(run: RunFile, frames: slice, positions: Floats, clearance: float) -> Flags:
+    """Whether each position is `clearance` (Å) from both bands, or what a short window allows."""
+    low, high = run.low[frames], run.high[frames]
+    # A piston's front is held near the head, to leave room for the shocked material.
+    rear, head = (np.minimum(clearance, (high - low) / n) for n in (4, 10 if run.has_piston else 4))
+    return (positions - low >= rear) & (high - positions >= head)
 
 
 def frames_inside(run: RunFile, positions: Floats, clearance: float) -> slice:
@@ -63,8 +80,7 @@ def frames_inside(run: RunFile, positions: Floats, clearance: float) -> slice:
 
     Under a piston they begin when it has come in from the rear.
     """
-    room = np.minimum(positions - run.low, run.high - positions)
-    outside = np.append(room < np.minimum(clearance, (run.high - run.low) / 4), [True] * 3)
+    outside = np.append(~is_inside(run, slice(None), positions, clearance), [True] * 3)
     count = outside[:-2].astype(int) + outside[1:-1] + outside[2:]
     start = int((count == 0).argmax()) if run.has_piston else 0
     return slice(start, start + int((count[start:] == 3).argmax()))
@@ -86,12 +102,24 @@ def steady_frames(run: RunFile, inside: slice) -> slice:
     except NotMeasurable as reason:
         if inside.stop == run.frames:
             raise
-        raise NotMeasurable(
-            "front-left-window",
-            f"the front is not found inside the undamped window after {end:g} ps, which leaves "
-            f"too few frames; use a moving window, raise domain.fine_columns or lower "
-            "output.profile_every",
-        ) from reason
+        raise NotMeasurable("front-left-window", _left_window(run, inside)) from reason
+
+
+def _left_window(run: RunFile, inside: slice) -> str:
+    window, remedy = run.config["window"], "raise domain.fine_columns"
+    if window["method"] == "none":
+        remedy = f"use a moving window, or {remedy}"
+    elif window["trigger"] == "scheduled":
+        remedy = f"use window.trigger: tracked, or {remedy}"
+    if inside.stop <= inside.start:
+        early = run.has_piston and run.low[-1] <= run.low[0] + run.spacing / 2
+        return "the front is never found clear of the bands; " + (
+            "it may not have come in from the piston yet, so run for longer" if early else remedy
+        )
+    return (
+        f"the front is not found clear of the bands after {run.time[inside.stop - 1]:g} ps, which "
+        f"leaves too few frames; {remedy}, or lower output.profile_every"
+    )
 
 
 def oldest_material(run: RunFile, frames: slice, path: Floats) -> float:

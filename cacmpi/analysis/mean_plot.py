@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from cacmpi.analysis.front import Front
 from cacmpi.analysis.mean_profile import MeanProfile
-from cacmpi.analysis.result import Result
+from cacmpi.analysis.result import Result, without_rounding
 from cacmpi.analysis.runfile import RunFile
 from cacmpi.analysis.style import (
     BLUE,
@@ -18,76 +18,90 @@ from cacmpi.analysis.style import (
     STRUCTURE_COLOURS,
     new_figure,
 )
+from cacmpi.analysis.titles import run_title
 from cacmpi.arrays import Floats
 
 # The panels of the mean profile: the name and colour of each curve, drawn if the run has it.
 PANELS = {
-    "Velocity (km/s)": {"velocity_x": ("", BLUE)},
+    "Particle velocity (km/s)": {"velocity_x": ("", BLUE)},
     "Stress (GPa)": {
-        "stress_xx": ("σxx", BLUE),
         "stress_yy": ("σyy", RED),
         "stress_zz": ("σzz", GREEN),
+        "stress_xx": ("σxx", BLUE),
     },
-    "Shear stress (GPa)": {"shear_stress": ("", BLUE)},
     "Strain": {"strain_xx": ("", BLUE)},
-    "Density (g/cm³)": {"density": ("", BLUE)},
     "Temperature (K)": {
         "temperature_along": ("along x", ORANGE),
         "temperature_across": ("across", PINK),
         "temperature": ("mean", BLUE),
     },
+    "Shear stress (GPa)": {"shear_stress": ("", BLUE)},
     "Share of atoms": {f"share_{name}": (name, c) for name, c in STRUCTURE_COLOURS.items()},
 }
 BAND_ERRORS = 2
 
 
-def run_title(run: RunFile) -> str:
-    direction = run.config["direction"]
-    direction = direction if direction == "chain" else f"[{direction}]"
-    return f"{run.config['material']['name']} {direction}"
-
-
 def mean_profiles(
     run: RunFile, front: Front | None, profile: MeanProfile, result: Result
 ) -> Figure:
-    """Against reference and current position, and for a shock a close-up of its front."""
+    """One panel for each quantity against current position, as wide as a journal's page."""
     panels = {label: c for label, c in PANELS.items() if c.keys() & profile.values.keys()}
-    views = {
-        "Reference position (nm)": profile.reference_x,
-        "Current position (nm)": profile.current_x,
-    }
-    if front:
-        views["Close-up, current (nm)"] = profile.current_x
-    layout = {"sharex": "col", "sharey": "row", "width_ratios": (3, 3, 2)[: len(views)]}
-    figure, grid = new_figure(len(panels), len(views), (7.5, 1.3 + 1.2 * len(panels)), **layout)
-    for row, (label, curves) in zip(grid, panels.items(), strict=True):
-        held = {name: curve for name, curve in curves.items() if name in profile.values}
-        for axes, x in zip(row, views.values(), strict=True):
-            _draw_curves(axes, x / NM, profile, held)
-        row[0].set_ylabel(label)
-        if len(held) > 1:
-            row[-1].legend(loc="center left", bbox_to_anchor=(1, 0.5), handlelength=1)
-    for axes, label in zip(grid[-1], views, strict=True):
-        axes.set_xlabel(label)
-    origin = "the front" if front else "the window's centre"
-    if front:
-        ahead = max(6 * run.neighbour_distance, 1.5 * front.width) / NM
-        grid[0, -1].set_xlim(np.clip((-3 * ahead, ahead), *profile.current_x[[0, -1]] / NM))
-        origin += ", with its precursor at their mean distance" * bool(front.precursor)
+    rows = (len(panels) + 1) // 2
+    figure, grid = new_figure(rows, 2, (7.0, 0.9 + 1.65 * rows), sharex=True)
+    x = profile.current_x / NM
+    for letter, axes, (label, curves) in zip("abcdef", grid.flat, panels.items(), strict=False):
+        # A structure that no atom has would only crowd the legend.
+        held = {
+            name: curve
+            for name, curve in curves.items()
+            if name in profile.values
+            and not (name.startswith("share_") and profile.values[name].max(initial=0) < 0.005)
+        }
+        _draw_curves(axes, x, profile, held)
+        axes.set_ylabel(label)
+        if label == "Strain" and len(x):
+            _add_density_axis(axes, float(run.file.attrs["density"]))
+        axes.set_title(f"({letter})", loc="left", pad=3)
+        if len(held) > 1 or label == "Share of atoms":
+            place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
+            axes.legend(ncols=4, handlelength=1, columnspacing=1, borderpad=0.1, **place)
+        if label == "Share of atoms":
+            axes.set_ylim(-0.04, 1.04)
+    for axes in grid[-1]:
+        origin = "the front" if front else "the centre"
+        axes.set_xlabel(f"Distance from {origin} (nm)")
     figure.align_ylabels()
+    held_back = "; precursor at its mean distance" * bool(front and front.precursor)
     figure.suptitle(
-        f"{run_title(run)}, mean from {result['time_start']:g} to {result['time_end']:g} ps "
-        f"± {BAND_ERRORS} standard errors\nPositions are from {origin}"
+        f"{run_title(run.config)}\nMean of {result['time_start']:g} to {result['time_end']:g} ps, "
+        f"± {BAND_ERRORS} standard errors{held_back}",
+        fontsize=9,
     )
     return figure
+
+
+def _add_density_axis(axes: Axes, undeformed: float) -> None:
+    """ρ = ρ0/(1 − ε), so one curve shows both."""
+    axes.tick_params(right=False)
+    density = axes.secondary_yaxis(
+        "right",
+        functions=(
+            lambda e: undeformed / (1 - e),
+            lambda rho: 1 - undeformed / np.maximum(rho, 1e-9),
+        ),
+    )
+    density.set_ylabel("Density (g/cm³)")
 
 
 def _draw_curves(
     axes: Axes, x: Floats, profile: MeanProfile, curves: dict[str, tuple[str, str]]
 ) -> None:
     for name, (legend, colour) in curves.items():
-        mean, band = profile.values[name], BAND_ERRORS * profile.errors[name]
+        mean, band = (
+            without_rounding(profile.values[name]),
+            without_rounding(BAND_ERRORS * profile.errors[name]),
+        )
         many = len(x) > 5000
         axes.fill_between(x, mean - band, mean + band, fc=colour, alpha=0.3, rasterized=many)
-        axes.plot(x, mean, color=colour, linewidth=0.6, label=legend)
+        axes.plot(x, mean, color=colour, linewidth=0.9, label=legend)
     axes.margins(x=0)

@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 
 from cacmpi.analysis.frame_plot import LABELS, group_means, last_frame
 from cacmpi.analysis.front import FEWEST_COLUMNS, Front
-from cacmpi.analysis.mean_plot import mean_profiles, run_title
+from cacmpi.analysis.locating import frames_inside
+from cacmpi.analysis.mean_plot import mean_profiles
 from cacmpi.analysis.mean_profile import MeanProfile
 from cacmpi.analysis.rest import window_means
-from cacmpi.analysis.result import Result, with_error
+from cacmpi.analysis.result import Result, with_error, without_rounding
 from cacmpi.analysis.runfile import RunFile
 from cacmpi.analysis.statistics import block_starts
 from cacmpi.analysis.style import (
@@ -26,6 +27,8 @@ from cacmpi.analysis.style import (
     publication_style,
     save,
 )
+from cacmpi.analysis.titles import run_title
+from cacmpi.analysis.zones import margin
 from cacmpi.physics.units import KM_PER_S
 
 MOST_PIXELS = 500  # along either axis of the x–t diagram
@@ -64,28 +67,33 @@ def _space_time(run: RunFile) -> Figure:
     figure.colorbar(mesh, label=LABELS["velocity_x"])
     travel = (run.low[-1] - run.low[0]) / NM
     axes.set(xlabel="Reference position from the window's centre (nm)", ylabel="Time (ps)")
-    axes.set_title(f"{run_title(run)}: the window travels {travel:.0f} nm")
+    axes.set_title(f"{run_title(run.config)}; the window travels {travel:.0f} nm")
     return figure
 
 
 def _front_position(run: RunFile, front: Front, result: Result) -> Figure:
     frames, time = front.frames, run.time[: front.frames.stop]
-    waves = [("U", front.positions, "shock_speed", BLUE, RED)]
+    waves = [("U", front.mean_positions, "shock_speed", BLUE, RED)]
     if front.precursor:
         waves.append(("precursor", front.precursor.positions, "precursor_speed", GREEN, ORANGE))
     figure, (upper, lower) = new_figure(2, size=(5, 4.6), sharex=True, height_ratios=(2, 1))
     for name, positions, key, dots, colour in waves:
         line = result[key] * KM_PER_S * time
-        residual = positions[: frames.stop] - line
+        # A piston's front has no position until it has come in.
+        seen = np.arange(frames.stop) >= min(
+            frames_inside(run, front.positions, margin(run)).start, frames.start
+        )
+        positions = np.where(seen, positions[: frames.stop], np.nan)
+        residual = positions - line
         offset = np.average(residual[frames], weights=run.durations(frames))
         label = f"{name} = {with_error(result[key], result[f'{key}_error'])} km/s"
-        upper.plot(time, positions[: frames.stop] / NM, ".", color=dots)
+        upper.plot(time, positions / NM, ".", color=dots)
         upper.plot(time[frames], (line[frames] + offset) / NM, color=colour, label=label)
         lower.plot(time, residual - offset, ".-", color=dots, linewidth=0.5, markersize=2)
     lower.axhline(0, color=RED)
     for axes in (upper, lower):
         _mark_transient(axes, time[0], result["time_start"])
-    upper.set(ylabel="Front's reference position (nm)", title=run_title(run))
+    upper.set(ylabel="Front's reference position (nm)", title=run_title(run.config))
     lower.set(xlabel="Time (ps)", ylabel="Residual (Å)")
     upper.legend()
     return figure
@@ -95,7 +103,7 @@ def _history(run: RunFile, result: Result) -> Figure:
     means = window_means(run)
     figure, panels = new_figure(2, size=(5, 4.6), sharex=True)
     for axes, key in zip(panels, ("temperature", "stress_xx"), strict=True):
-        axes.plot(run.time, means[key], ".-", linewidth=0.7, markersize=2)
+        axes.plot(run.time, without_rounding(means[key]), ".-", linewidth=0.7, markersize=2)
         axes.set_ylabel(LABELS[key])
         if result[key] is not None:
             label = f"{with_error(result[key], result[f'{key}_error'])} {result['units'][key]}"
@@ -103,7 +111,7 @@ def _history(run: RunFile, result: Result) -> Figure:
             axes.plot(span, [result[key]] * 2, color=RED, label=label)
             _mark_transient(axes, run.time[0], result["time_start"])
             axes.legend()
-    panels[0].set_title(f"{run_title(run)}, undamped window")
+    panels[0].set_title(f"{run_title(run.config)}; undamped window")
     panels[-1].set_xlabel("Time (ps)")
     return figure
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cacmpi.analysis.ahead import check_stress_ahead
 from cacmpi.analysis.result import Result, record, record_profiles
 from cacmpi.analysis.runfile import TRANSIENT_SHARE, RunFile, split_frames
 from cacmpi.analysis.statistics import block_mean, drift_rate
@@ -35,9 +36,10 @@ def measure_rest(run: RunFile, frames: slice, result: Result) -> None:
         strain=means["strain_xx"],
     )
     record_profiles(result, means, "")
+    check_stress_ahead(run, means, result)
     time, kinetic = run.time[frames], run.scalar("kinetic_energy")[frames]
     drift = drift_rate(time, kinetic + run.scalar("potential_energy")[frames])
     record(result, energy_drift=drift)
     thermal_energy = 2 * np.average(kinetic, weights=durations)
-    if thermal_energy > 0:
+    if result["temperature"] > 0:
         record(result, relative_energy_drift=drift.times(np.ptp(time) / thermal_energy))

@@ -4,7 +4,10 @@ from collections.abc import Mapping
 from math import floor, log10
 from typing import Any
 
+import numpy as np
+
 from cacmpi.analysis.statistics import Estimate
+from cacmpi.arrays import Floats
 from cacmpi.errors import Notice
 
 Result = dict[str, Any]
@@ -51,7 +54,7 @@ OPTIONAL_SHOCK_UNITS = {
     "precursor_velocity": "km/s",
     "precursor_stress": "GPa",
 }
-STRUCTURES = ("fcc", "hcp", "bcc", "other")  # the keys of `structure_behind` and of its error
+STRUCTURES = ("fcc", "hcp", "bcc", "other")  # the keys of `structure_behind` and the like
 PLAIN_UNITS = {
     "waves": "1",
     "largest_front_offset": "columns",
@@ -62,12 +65,15 @@ PLAIN_UNITS = {
     "defects": "atoms",
     "defects_lost": "atoms",
 }
+ROUNDING = 1e-9  # in any of these units, what is left of an exact zero
 FAILURE = "blew-up"  # the code of the warning that comes before all else
 
 
 def empty_result(has_shock: bool) -> Result:
     """Every key, with nothing measured yet."""
-    measured = SHOCK_UNITS | OPTIONAL_SHOCK_UNITS | {"structure_behind": "1"}
+    measured = (
+        SHOCK_UNITS | OPTIONAL_SHOCK_UNITS | {"structure_behind": "1", "structure_ahead": "1"}
+    )
     if not has_shock:
         measured |= REST_UNITS | PROFILE_UNITS | {"structure": "1"}
     units = {key + end: unit for key, unit in measured.items() for end in ("", "_error")}
@@ -87,6 +93,10 @@ def empty_result(has_shock: bool) -> Result:
 def record_profiles(result: Result, means: Mapping[str, Estimate], ending: str) -> None:
     """The means of those profiles that only some runs have."""
     record(result, **{name + ending: means[name] for name in PROFILE_UNITS if name in means})
+    record_structure(result, means, ending)
+
+
+def record_structure(result: Result, means: Mapping[str, Estimate], ending: str) -> None:
     shares = {name: means[f"share_{name}"] for name in STRUCTURES if f"share_{name}" in means}
     if shares:
         result[f"structure{ending}"] = {name: share.value for name, share in shares.items()}
@@ -95,7 +105,14 @@ def record_profiles(result: Result, means: Mapping[str, Estimate], ending: str) 
 
 def record(result: Result, **estimates: Estimate) -> None:
     for key, (value, error) in estimates.items():
+        if max(abs(value), error) < ROUNDING:
+            value = error = 0.0
         result[key], result[f"{key}_error"] = float(value), float(error)
+
+
+def without_rounding(values: Floats) -> Floats:
+    """So that a plot of a lattice at 0 K does not magnify rounding errors."""
+    return np.round(values, 7)
 
 
 def warn(result: Result, code: str, text: str) -> None:
@@ -106,6 +123,8 @@ def warn(result: Result, code: str, text: str) -> None:
 
 def with_error(value: float, error: float) -> str:
     """The error to two significant digits, and the value to the same place."""
+    if value == error == 0:
+        return "0"
     decimals = 1 - floor(log10(error)) if error > 0 else None
     if decimals is None or decimals > 8:
         return f"{value:.6g} ± {error:.2g}"

@@ -13,6 +13,7 @@ from cacmpi.analysis.statistics import time_weights
 from cacmpi.arrays import Floats
 from cacmpi.io.profiles_layout import stored_profiles
 from cacmpi.io.reading import open_run, written_frames
+from cacmpi.io.upgrade import read_profile, stored_state
 
 FIELDS = ("velocity_x", "temperature", "stress_xx", "strain_xx")  # that every run has
 FRAMES_PER_READ = 64
@@ -45,7 +46,7 @@ class RunFile:
         self.sponges = tuple(file.attrs.get("sponge_columns", (0, 0)))
         self.units = stored_profiles(file)
         self.names = tuple(name for name in self.units if name not in ("reference_x", "columns"))
-        self._profiles = {name: file["profiles"][name] for name in self.units}
+        self.shares = tuple(name for name in self.names if name.startswith("share_"))
         self.written = written_frames(file)
         self.first = file["frames/undamped_first"][: self.written].astype(int)
         self.columns = file["frames/undamped_stop"][: self.written].astype(int) - self.first
@@ -66,6 +67,21 @@ class RunFile:
     def has_piston(self) -> bool:
         return self.has_shock and self.config["shock"]["model"] == "piston"
 
+    @property
+    def has_structure(self) -> bool:
+        """Whether the run tells each atom's structure, as a 3D metal does."""
+        return bool(self.shares)
+
+    @cached_property
+    def driving_state(self) -> dict[str, float]:
+        """By result key, what the run was set up to give, as far as that is known."""
+        temperature, shock = self.config["temperature"], self.config.get("shock")
+        if shock is None:
+            return {"temperature": temperature}
+        state = {**shock, "temperature_ahead": temperature, "velocity_ahead": 0.0}
+        state |= stored_state(self.file)
+        return {key: value for key, value in state.items() if value is not None}
+
     @cached_property
     def neighbour_distance(self) -> float:
         """r0, Å. Format 1 has it only in the config."""
@@ -85,7 +101,7 @@ class RunFile:
         if not columns.any():
             return np.full((len(columns), 1), np.nan)
         low, high = int(first.min()), int((first + columns).max())
-        stored = self._profiles[name][block, low:high].astype(float)
+        stored = read_profile(self.file, name, block)[:, low:high]
         index = np.arange(columns.max())
         values = np.take_along_axis(stored, np.minimum(first + index, high - 1) - low, axis=1)
         return np.where(index < columns, values, np.nan)
@@ -100,22 +116,27 @@ class RunFile:
 
     def require_columns(self, fewest: int) -> None:
         if self.frames and (found := self.columns.min()) < fewest:
+            thermostat, remedy = self.config["thermostat"], "raise domain.fine_columns"
+            if thermostat["region"] != "all" and thermostat["band_columns"]:
+                remedy += " or lower thermostat.band_columns"
+                remedy += ", or set thermostat.region: all" * (not self.has_shock)
             raise NotMeasurable(
                 "no-undamped-window",
                 f"the window has {found} columns of atoms between its bands, and the analysis "
-                f"needs {fewest}; raise domain.fine_columns or lower thermostat.band_columns"
-                + ", or set thermostat.region: all"
-                * (not self.has_shock),
+                f"needs {fewest}; {remedy}",
             )
 
     def frames_after(self, start: float, stop: int) -> slice:
         """The frames from time `start` up to frame `stop`, if there are enough to measure."""
         first = int(np.searchsorted(self.time[:stop], start))
         if stop - first < FEWEST_FRAMES:
+            remedy = "run for longer or lower output.profile_every"
+            if not self.config["output"]["profile_every"]:
+                remedy = "set output.profile_every above 0"
             raise NotMeasurable(
                 "too-few-frames",
                 f"too few frames: {stop - first} usable after the start-up transient, and "
-                f"{FEWEST_FRAMES} are needed; run for longer or lower output.profile_every",
+                f"{FEWEST_FRAMES} are needed; {remedy}",
             )
         return slice(first, stop)
 

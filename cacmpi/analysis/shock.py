@@ -4,25 +4,27 @@ from math import hypot
 
 import numpy as np
 
-from cacmpi.analysis.checks import check_slip, check_steadiness, check_wake
+from cacmpi.analysis.ahead import check_stress_ahead
+from cacmpi.analysis.checks import check_slip, check_wake
 from cacmpi.analysis.front import Front
 from cacmpi.analysis.jumps import check_jump_conditions
-from cacmpi.analysis.result import Result, record, record_profiles, warn
+from cacmpi.analysis.result import Result, record, record_profiles, record_structure, warn
 from cacmpi.analysis.roughness import measure_roughness
 from cacmpi.analysis.runfile import NotMeasurable, RunFile
 from cacmpi.analysis.sound import with_sound
 from cacmpi.analysis.states import State, measure_state
 from cacmpi.analysis.statistics import Estimate
+from cacmpi.analysis.steadiness import check_steadiness
+from cacmpi.analysis.structure import has_slipped
 from cacmpi.analysis.width import measure_width
 from cacmpi.analysis.zones import LARGEST_FRONT_SHARE, margin
 from cacmpi.physics.units import KM_PER_S
 
 
 def measure_shock(run: RunFile, front: Front, result: Result) -> None:
-    frames, precursor = front.frames, front.precursor
+    precursor = front.precursor
     speeds = _record_speeds(run, front, result)
-    room = np.minimum(front.path[frames] - run.low[frames], run.high[frames] - front.path[frames])
-    if front.width + margin(run) > LARGEST_FRONT_SHARE * np.median(room):
+    if not _leaves_room(run, front):
         check_steadiness(run, front, None, result)
         raise NotMeasurable(
             "front-too-wide",
@@ -32,7 +34,7 @@ def measure_shock(run: RunFile, front: Front, result: Result) -> None:
     behind, ahead = measure_state(run, front.behind), measure_state(run, front.ahead)
     behind, ahead = with_sound(run, behind, ahead, front.speed.value)
     _record_states(behind, ahead, result)
-    states = [behind, ahead]
+    states, slipped = [behind, ahead], has_slipped(run, behind, ahead)
     if precursor:
         elastic, _ = with_sound(
             run, measure_state(run, precursor.zone), ahead, precursor.speed.value
@@ -43,12 +45,43 @@ def measure_shock(run: RunFile, front: Front, result: Result) -> None:
             precursor_velocity=_jump(elastic, ahead, "velocity_x"),
             precursor_stress=_jump(elastic, ahead, "stress_xx"),
         )
-    check_steadiness(run, front, behind, result)
+        _warn_of_two_waves(slipped, result)
+    check_stress_ahead(run, {name: ahead.mean(name) for name in ahead.values}, result)
+    check_steadiness(run, front, (behind, ahead), result)
     check_jump_conditions(states, speeds, float(run.file.attrs["density"]), result)
-    check_wake(run, front, behind, result)
-    check_slip(run, behind, result)
+    check_wake(run, front, behind, slipped, result)
+    check_slip(run, behind, slipped, result)
     if not precursor:  # a plastic front is no single step, and is not the one stored by strip
         _record_shape(run, front, result)
+
+
+def _leaves_room(run: RunFile, front: Front) -> bool:
+    """Whether uniform material lies between the front's rise and each band."""
+    path = front.path[front.frames]
+    behind, ahead = (
+        np.median(path - run.low[front.frames]),
+        np.median(run.high[front.frames] - path),
+    )
+    rise = foot = front.width + margin(run)
+    if run.has_piston:  # whose front is held near the head, where only its foot must fit
+        foot = front.width * (1 if front.height == 0.5 else 0.5)
+    return bool(rise <= LARGEST_FRONT_SHARE * behind and foot <= LARGEST_FRONT_SHARE * ahead)
+
+
+def _warn_of_two_waves(slipped: bool, result: Result) -> None:
+    fast, slow = (f"at {result[key]:.3g} km/s" for key in ("precursor_speed", "plastic_speed"))
+    text = f"an elastic precursor {fast} outruns the plastic front {slow}"
+    if not slipped:
+        text = (
+            f"a precursor {fast} outruns the main front {slow}, though the crystal shows no slip "
+            "(so the precursor need not mark an elastic limit)"
+        )
+    warn(
+        result,
+        "two-waves",
+        f"{text}. No window holds both for long; the shock speed is the slower front's, and the "
+        "jumps are across both waves",
+    )
 
 
 def _record_speeds(run: RunFile, front: Front, result: Result) -> list[Estimate]:
@@ -60,24 +93,18 @@ def _record_speeds(run: RunFile, front: Front, result: Result) -> list[Estimate]
         speeds.append(front.precursor.speed.times(1 / KM_PER_S))
         record(result, plastic_speed=speeds[0], precursor_speed=speeds[1])
         leading = front.precursor.positions[: frames.stop]
-        warn(
-            result,
-            "two-waves",
-            f"an elastic precursor at {speeds[1].value:.3g} km/s outruns the plastic front at "
-            f"{speeds[0].value:.3g} km/s, so no window holds both for long; the shock speed is "
-            "the plastic front's, and the jumps are across both waves",
-        )
     result["waves"] = len(speeds)
     offset = leading - (run.low + run.high)[: frames.stop] / 2
     if run.has_piston:  # whose front comes in from the rear, and is not held at the centre
         offset = offset[frames] - np.median(offset[frames])
     result["largest_front_offset"] = float(np.abs(offset).max() / run.spacing)
     if frames.stop < run.frames:
+        which = "one of the waves" if front.precursor else "the front"
         warn(
             result,
             "front-near-band",
-            f"the front is near or past an end of the window after {run.time[frames.stop - 1]:g} "
-            "ps; later frames are left out",
+            f"{which} is near or past an end of the "
+            f"window after {run.time[frames.stop - 1]:g} ps; later frames are left out",
         )
     return speeds
 
@@ -101,6 +128,7 @@ def _record_states(behind: State, ahead: State, result: Result) -> None:
         paper_stress_jump=_paper_stress(behind).minus(_paper_stress(ahead)),
     )
     record_profiles(result, {name: behind.mean(name) for name in behind.values}, "_behind")
+    record_structure(result, {name: ahead.mean(name) for name in ahead.values}, "_ahead")
 
 
 def _paper_stress(state: State) -> Estimate:

@@ -52,7 +52,9 @@ def speed_error(run: RunFile, frames: slice, step: Step) -> float:
     """Å/ps. Each wave that the front absorbs, from either side, shifts it by ∫δv dx / v."""
     absorbed = 2 * HUGONIOT_SLOPE * step.jump * KM_PER_S  # Å of waves in a ps
     span = float(np.ptp(run.time[frames]))
-    return sqrt(FORWARD_SHARE * step.blur * run.spacing * absorbed / span)
+    # A piston sends no sound, so the long waves are those that came in from ahead.
+    noise = step.noise_ahead if run.has_piston else step.noise
+    return sqrt(FORWARD_SHARE * (noise / step.jump) ** 2 * run.spacing * absorbed / span)
 
 
 def _train_length(run: RunFile, zone: Zone, sound_speed: float) -> float:

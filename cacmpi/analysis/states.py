@@ -1,8 +1,9 @@
 """The mean state of a zone, over its columns and its time, with errors."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import sqrt
 
 import numpy as np
 
@@ -33,6 +34,11 @@ class State:
     def mean(self, name: str) -> Estimate:
         return self.combined({name: 1.0})
 
+    def series(self, name: str) -> Floats:
+        """The mean in each frame in which the zone is not empty."""
+        weight, total = self.sums[name][0][:, self.extents[0] > 0]
+        return total / weight
+
     def excess_over(self, other: "State", name: str) -> Estimate:
         """Taken frame by frame, so that what changes both zones alike cancels."""
         shared = np.minimum(self.extents[0], other.extents[0])
@@ -58,9 +64,16 @@ class State:
         return Estimate(value, max(errors))
 
 
+def between_halves(run: RunFile, whole: State, first: Zone, second: Zone, name: str) -> Estimate:
+    """One half of a zone less the other. In each, sound leaves twice the variance."""
+    sound = {name: sqrt(2) * whole.sound[name]}
+    parts = (replace(measure_state(run, z, (name,)), sound=sound) for z in (first, second))
+    return Estimate.minus(*(part.mean(name) for part in parts))
+
+
 def measure_state(run: RunFile, zone: Zone, names: tuple[str, ...] | None = None) -> State:
     """Of the profiles `names` and the velocity; by default of all that the run has."""
-    names = tuple(dict.fromkeys(("velocity_x", *(names or run.names))))
+    names = tuple(dict.fromkeys(("velocity_x", *(run.names if names is None else names))))
     sizes = len(zone.low), SEGMENTS, SEGMENTS
     extents = [np.zeros(size) for size in sizes]
     sums = {name: [np.zeros((2, size)) for size in sizes] for name in names}

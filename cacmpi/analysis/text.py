@@ -45,9 +45,9 @@ def _entries(result: Result) -> dict[str, str]:
         if result.get(key) is not None:
             text = with_error(result[key], result[f"{key}_error"])
             entries[key] = text + f" {unit}" * (unit != "1")
-    key = "structure_behind" if shock else "structure"
-    if result.get(key):
-        entries[key] = ", ".join(f"{share:.1%} {name}" for name, share in result[key].items())
+    for key in ("structure_behind", "structure_ahead") if shock else ("structure",):
+        if result.get(key):
+            entries[key] = ", ".join(f"{share:.1%} {name}" for name, share in result[key].items())
     for key in ("largest_front_offset", "defects", "defects_lost"):
         if result[key]:
             entries[key] = f"{result[key]:.0f} {PLAIN_UNITS[key]}"

@@ -1,6 +1,7 @@
-"""Tell one wave from an elastic precursor with a slower plastic front behind it."""
+"""Tell one wave from a precursor with a slower front behind it, by the velocity."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,13 +12,17 @@ from cacmpi.analysis.front import (
     first_guess,
     follow_edge,
     follow_front,
+    foot_width,
     front_speed,
+    has_clear_edge,
     leading_edge,
+    smoothing,
     step_between,
 )
 from cacmpi.analysis.locating import (
     Signal,
     frames_inside,
+    is_inside,
     locate,
     oldest_material,
     smooth_path,
@@ -25,76 +30,89 @@ from cacmpi.analysis.locating import (
 )
 from cacmpi.analysis.runfile import NotMeasurable, RunFile
 from cacmpi.analysis.states import measure_state
+from cacmpi.analysis.statistics import Estimate, fit_line
+from cacmpi.analysis.structure import has_slipped
+from cacmpi.analysis.width import Step
 from cacmpi.analysis.zones import Zone, margin, zone_ahead, zone_behind
 from cacmpi.arrays import Floats
 
-SMALLEST_GAIN = 0.03  # of the precursor's speed over the plastic front's
-SMALLEST_PLASTIC_JUMP = 0.03  # of the whole jump in velocity
-FEWEST_DEFECTS = 0.02  # share of the atoms that have left the crystal's structure
-PLATEAU = (0.15, 0.55)  # the zone between the waves, as shares of the way from the plastic front
+SMALLEST_GAIN = 0.03  # of the precursor's speed over the second front's
+# Of the whole jump in velocity. The wake of one elastic wave can pass for a small second step, so
+# that counts only where the crystal has slipped.
+SMALLEST_PLASTIC_JUMP, SMALLEST_ELASTIC_JUMP = 0.03, 0.25
+TRIAL_LEVELS = np.arange(0.08, 0.97, 0.04)  # of the whole jump, for the velocity between the waves
+PLATEAU = (0.15, 0.55)  # the zone between the waves, as shares of the way from the second front
 
 
 def find_front(run: RunFile) -> Front:
-    """The front that leaves the final state: the plastic one, if there are two."""
-    if run.has_piston or run.scalar("defects").any():
+    """The front that leaves the final state: the second one, if there are two."""
+    if run.has_piston or run.has_structure or run.scalar("defects").any():
         with suppress(NotMeasurable):
             if (front := _follow_two_waves(run)) is not None:
                 return front
-    if run.has_piston and first_guess(run).blur < (EDGE / 2) ** 2:  # the edge is clear of the noise
+    if run.has_piston and has_clear_edge(first_guess(run)):
         return follow_edge(run)
     return follow_front(run)
 
 
-def crystal_share(run: RunFile) -> str | None:
-    """The profile with the share of atoms in the unshocked crystal's structure, if there is one."""
-    name = f"share_{run.config.get('lattice')}"
-    return name if name in run.names else None
-
-
 def _follow_two_waves(run: RunFile) -> Front | None:
-    """None where slip keeps pace with the leading wave, however far behind: that is one wave."""
+    """None where the second rise keeps pace with the first, however far behind it lies."""
     whole, clearance = first_guess(run), 2 * margin(run)
-    leading = leading_edge(run, whole)
-    if (slip := _slip_signal(run)) is None:
+    if (level := _level_between(run, whole)) is None:
         return None
-    plastic = locate(run, slip, margin(run) / 4 / run.spacing)
-    first, second = (frames_inside(run, positions, clearance) for positions in (leading, plastic))
-    frames = steady_frames(run, slice(second.start, min(first.stop, second.stop)))
-
-    def track(positions: Floats) -> Floats:
-        speed = front_speed(run, frames, positions, whole).value
-        return smooth_path(run, positions, frames.stop, speed)
-
-    path, head = track(plastic), track(leading)[frames]
-    apart = head - path[frames]
-    if apart[-1] < clearance:
+    first, second = replace(whole, behind=level), replace(whole, ahead=level)
+    for _ in range(2):  # the levels that are measured give better positions
+        height = EDGE if has_clear_edge(first) else 0.5
+        leading = leading_edge(run, first, height)
+        middle = Signal({"velocity_x": 1.0}, (second.behind + second.ahead) / 2)
+        trailing = locate(run, middle, smoothing(run, second, margin(run) / 2))
+        inside = [frames_inside(run, positions, clearance) for positions in (leading, trailing)]
+        frames = steady_frames(run, slice(inside[1].start, min(part.stop for part in inside)))
+        fast = front_speed(run, frames, leading, first)
+        slow = front_speed(run, frames, trailing, second)
+        path = smooth_path(run, trailing, frames.stop, slow.value)
+        head = smooth_path(run, leading, frames.stop, fast.value)[frames]
+        apart = head - path[frames]
+        if apart[-1] < clearance:
+            return None
+        behind = zone_behind(run, frames, path[frames], 0, oldest_material(run, frames, path))
+        between = Zone(frames, *(path[frames] + share * apart for share in PLATEAU))
+        ahead = zone_ahead(run, frames, head, foot_width(run, frames, first, height))
+        states = [measure_state(run, zone, run.shares) for zone in (behind, between, ahead)]
+        second, first = step_between(*states[:2]), step_between(*states[1:])
+    if slow.value <= 0 or not _draws_away(run, frames, leading - trailing, fast, slow):
         return None
-    behind = zone_behind(run, frames, path[frames], 0, oldest_material(run, frames, path))
-    between = Zone(frames, *(path[frames] + share * apart for share in PLATEAU))
-    ahead = zone_ahead(run, frames, head, 0)
-    states = [measure_state(run, zone, ("velocity_x",)) for zone in (behind, between, ahead)]
-    step, elastic = step_between(*states[:2]), step_between(*states[1:])
-    leading = leading_edge(run, elastic)
-    speed = front_speed(run, frames, plastic, step)
-    precursor = Precursor(leading, front_speed(run, frames, leading, elastic), between)
-    gain = precursor.speed.minus(speed)
-    apace = gain.value < max(SMALLEST_GAIN * precursor.speed.value, 3 * gain.error)
-    if apace or speed.value <= 0 or step.jump < SMALLEST_PLASTIC_JUMP * whole.jump:
+    slipped = has_slipped(run, states[0], states[2])
+    if second.jump < (SMALLEST_PLASTIC_JUMP if slipped else SMALLEST_ELASTIC_JUMP) * whole.jump:
         return None
-    return Front(plastic, path, frames, speed, step, 0.0, behind, ahead, precursor)
+    precursor = Precursor(leading, fast, between)
+    return Front(trailing, path, trailing, frames, slow, second, 0.0, behind, ahead, precursor)
 
 
-def _slip_signal(run: RunFile) -> Signal | None:
-    """The loss of the crystal's structure, or without that profile the heat of plastic work."""
-    share = crystal_share(run)
-    name, sign = (share, -1.0) if share else ("temperature", 1.0)
-    tenth = max(run.columns.min() // 10, 1)
-    ahead = sign * run.window(name, slice(0, 1))[0, : run.columns[0]][-tenth:].mean()
-    blocks = run.blocks(name, slice(0, run.frames))
-    rear = np.concatenate([sign * values[:, :tenth].mean(axis=1) for _, values in blocks])
-    # The rear is plastic only from when that front has come in until it has fallen out again.
-    rise = np.median(rear[rear >= (ahead + rear.max()) / 2]) - ahead if rear.max() > ahead else 0
-    if rise <= (FEWEST_DEFECTS if share else 0):
-        return None
-    # A precursor heats too, but leaves the structure alone.
-    return Signal({name: sign}, ahead + (0.5 if share else 0.7) * rise)
+def _draws_away(run: RunFile, frames: slice, apart: Floats, fast: Estimate, slow: Estimate) -> bool:
+    """A plastic front wanders, so a short run gives it a wide error: a plain gain counts too."""
+    gain, line = fast.minus(slow), fit_line(run.time[frames], apart[frames])
+    plain = line.slope > max(5 * line.slope_error, 1.5 * margin(run) / np.ptp(run.time[frames]))
+    return gain.value > SMALLEST_GAIN * fast.value and (plain or gain.value > 3 * gain.error)
+
+
+def _level_between(run: RunFile, whole: Step) -> float | None:
+    """The velocity (km/s) of the tread with which two steps fit the frames best, if any is long.
+
+    A step from a up to b lowers the summed squares by 2(b − a) times the running sum of the
+    velocity less (a + b)/2, taken where that sum peaks.
+    """
+    gains = np.zeros(len(TRIAL_LEVELS))
+    for block, velocity in run.blocks("velocity_x", slice(0, run.frames)):
+        sums = np.nan_to_num((velocity - whole.ahead) / whole.jump).cumsum(axis=1)
+        counts = 1 + np.arange(sums.shape[1])
+        one_step = (sums - counts / 2).max(axis=1)
+        for index, level in enumerate(TRIAL_LEVELS):
+            low, high = sums - counts * level / 2, sums - counts * (1 + level) / 2
+            gain = level * low.max(axis=1) + (1 - level) * high.max(axis=1) - one_step
+            first, second = (run.low[block] + run.spacing * s.argmax(axis=1) for s in (low, high))
+            seen = first - second > margin(run)
+            for positions in (first, second):
+                seen &= is_inside(run, block, positions, margin(run))
+            gains[index] += gain[seen].sum()
+    return whole.ahead + TRIAL_LEVELS[gains.argmax()] * whole.jump if gains.max() > 0 else None

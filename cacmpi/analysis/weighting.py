@@ -4,9 +4,9 @@ import numpy as np
 
 from cacmpi.analysis.runfile import RunFile
 from cacmpi.arrays import Floats
-from cacmpi.crystal.cells import VOLUME_BINS
+from cacmpi.crystal.cells import smoothed_volume
 
-BY_VOLUME = ("stress_xx", "stress_yy", "stress_zz", "shear_stress", "density")
+STRESSES = ("stress_xx", "stress_yy", "stress_zz", "shear_stress")
 
 
 def weighted_profiles(
@@ -19,34 +19,25 @@ def weighted_profiles(
     """
     strain = run.window("strain_xx", block)
     present = np.isfinite(strain)
-    volume, atoms = _volumes(strain), _filled_share(run, block)
-    mass = volume * run.window("density", block) if "density" in run.names else atoms
+    # A mean stress is the summed virial over the summed volume, as the run took it. Any other
+    # volume would move with the virial, and bias it.
+    volume, atoms = smoothed_volume(strain), _filled_share(run, block)
+    mass = (1 - strain) * run.window("density", block) if "density" in run.names else atoms
     profiles = {}
     for name in names:
         values, weights = run.window(name, block), mass
-        if name in BY_VOLUME:
+        if name in STRESSES:
             weights = volume
             if run.file.attrs["format_version"] == 1:  # which left a void out of a bin's volume
                 values = values * atoms
+        elif name == "density":
+            weights = 1 - strain
         elif name == "strain_xx":
             weights = np.ones_like(strain)
         elif name.startswith("share_"):
             weights = atoms
         profiles[name] = np.where(present, values, 0), np.where(present, weights, 0)
     return profiles
-
-
-def _volumes(strain: Floats) -> Floats:
-    """Over the undeformed volume, as the run took it for a bin's stress.
-
-    A mean is then the summed virial over the summed volume. Any other volume would move with the
-    virial, and bias it.
-    """
-    last = np.maximum(np.isfinite(strain).sum(axis=1, keepdims=True) - 1, 0)
-    index = np.arange(strain.shape[1])
-    shifts = range(1 - VOLUME_BINS, VOLUME_BINS, 2)  # a bin's strain spans its two neighbours
-    near = [np.take_along_axis(strain, np.clip(index + s, 0, last), axis=1) for s in shifts]
-    return 1 - np.mean(near, axis=0)
 
 
 def _filled_share(run: RunFile, block: slice) -> Floats:

@@ -27,7 +27,8 @@ class Step:
 
     behind: float
     ahead: float
-    noise: float
+    noise: float  # the rms of both sides
+    noise_ahead: float
 
     @property
     def jump(self) -> float:

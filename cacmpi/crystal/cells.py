@@ -13,8 +13,8 @@ from cacmpi.crystal.protocol import Mesh
 
 MOST_COARSE_BINS = 400
 CHUNK_POINTS = 1 << 14  # work on this many at a time, so that temporaries stay small
-# A bin's volume is taken over this many bins each way. Its own would move with its virial, and
-# bias the mean stress by half a percent in a narrow lattice.
+# The volume for a bin's stress is taken over this many bins each way. Its own would move with its
+# virial, and bias the mean stress by half a percent in a narrow lattice.
 VOLUME_BINS = 4
 
 
@@ -65,6 +65,18 @@ def bin_strain(x: Floats, u: Floats, span: int) -> Floats:
     index = np.arange(len(x))
     low, high = np.maximum(index - span, 0), np.minimum(index + span, len(x) - 1)
     return (u[low] - u[high]) / (x[high] - x[low])
+
+
+def smoothed_volume(strain: Floats) -> Floats:
+    """The volume that a column's stress is taken over, as a share of the undeformed one.
+
+    `strain` is (frame, column), and may end in NaN.
+    """
+    last = np.maximum(np.isfinite(strain).sum(axis=1, keepdims=True) - 1, 0)
+    index = np.arange(strain.shape[1])
+    shifts = range(1 - VOLUME_BINS, VOLUME_BINS, 2)  # a bin's strain spans its two neighbours
+    near = [np.take_along_axis(strain, np.clip(index + s, 0, last), axis=1) for s in shifts]
+    return 1 - np.mean(near, axis=0)
 
 
 def chunks(

@@ -17,6 +17,7 @@ from cacmpi.errors import InputError, RunError, everywhere
 from cacmpi.io.atomic import write_at
 from cacmpi.io.layout import BLOCK_BYTES, Layout
 from cacmpi.io.profiles_layout import (
+    DENSITY_FROM,
     FRONT,
     PROFILES,
     SCALARS,
@@ -70,7 +71,7 @@ class ProfileWriter:
     ) -> "ProfileWriter":
         """Start a run.h5 with room for `frames`. `profiles` maps each name to its units."""
         layout = run_layout(frames, bins, front_shape, profiles)
-        described = {**attributes, "config": config_text}
+        described = {**attributes, "config": config_text, DENSITY_FROM: 0}
         placed = world.on_root(
             lambda: build_run_file(Path(folder), described | provenance(world), layout)
         )
@@ -101,6 +102,7 @@ class ProfileWriter:
                     )
                 described = {**(attributes or {}), **old.attrs, "config": config_text}
                 described |= provenance(world, old)
+                described[DENSITY_FROM] = min(described.get(DENSITY_FROM, first), first)
                 return rebuild_run_file(Path(folder), old, described, held, max(frames, held)), held
 
         placed, held = world.on_root(extend)

@@ -33,6 +33,8 @@ SCALARS = {
 }
 TIMING = dict.fromkeys((*PHASES, "imbalance", "total"), "s") | {"steps": "1", "ranks": "1"}
 FRONT = "front/velocity_x"
+# The attribute with the first frame whose density is over each bin's own volume.
+DENSITY_FROM = "bin_density_from"
 
 
 def stored_profiles(file: h5py.File) -> dict[str, str]:

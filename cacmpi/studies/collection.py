@@ -5,7 +5,11 @@ import io
 from collections.abc import Sequence
 from pathlib import Path
 
+import yaml
+
 from cacmpi.analysis.result import REST_UNITS, SHOCK_UNITS
+from cacmpi.analysis.titles import drive_of, potential_name
+from cacmpi.config import dump_config
 from cacmpi.errors import InputError, RunError
 from cacmpi.io.atomic import writing
 from cacmpi.io.folder import write_text
@@ -44,7 +48,7 @@ def collect(study: Study, cases: Sequence[Case], folder: Path, world: World) -> 
         for record, values in [found[case.name]]
     ]
     done = [Measured(c, found[c.name][1]) for c in cases if found[c.name][0].status == store.DONE]
-    world.on_root(lambda: _publish(study, study.report(done), states, folder))
+    world.on_root(lambda: _publish(study, study.report(done), states, _title(cases), folder))
     return [state["status"] for state in states]
 
 
@@ -59,7 +63,17 @@ def _measure(study: Study, place: Path) -> tuple[store.Record, Row]:
     return record, values | {"warnings": kept}
 
 
-def _publish(study: Study, report: Report, states: list[Row], folder: Path) -> None:
+def _title(cases: Sequence[Case]) -> str:
+    """The drives and the potentials. What a study sweeps is on its axes."""
+    configs = [yaml.safe_load(dump_config(case.config)) for case in cases]
+    drives = {drive_of(config) for config in configs}
+    if len(drives) > 1:
+        drives = {drive_of(config, with_strength=False) for config in configs}
+    text = "\n".join(", ".join(sorted(s)) for s in (drives, set(map(potential_name, configs))))
+    return text[:1].upper() + text[1:]
+
+
+def _publish(study: Study, report: Report, states: list[Row], title: str, folder: Path) -> None:
     from cacmpi.analysis.style import publication_style, save
 
     tables = {**report.tables, "cases": states}
@@ -76,6 +90,7 @@ def _publish(study: Study, report: Report, states: list[Row], folder: Path) -> N
         with writing(folder), publication_style():
             figure = draw()
             if figure is not None:
+                figure.suptitle(title, fontsize=9)
                 paths += save(figure, stem)
                 continue
             for suffix in (".png", ".pdf"):  # an earlier figure would pass for this one

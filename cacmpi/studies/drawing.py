@@ -56,12 +56,12 @@ def draw_points(
 
 
 def with_legend(figure: Figure, columns: int = 4) -> Figure:
-    """One legend for all panels, above them, where it can hide no point."""
+    """One legend for all panels, below them, where it can hide no point."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= zip(labels, handles, strict=True)
     if entries:
         columns = columns if figure.get_figwidth() > 6 else min(columns, 3)
-        figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
     return figure

@@ -6,7 +6,8 @@ from dataclasses import fields
 from pathlib import Path
 
 import cacmpi
-from cacmpi.io.reading import open_run
+from cacmpi.analysis.runfile import read_run
+from cacmpi.analysis.structure import has_new_defects, state_of
 from cacmpi.physics.shock import ShockState
 from cacmpi.studies.hugoniot_cases import SWEEPS, cases
 from cacmpi.studies.hugoniot_models import ANALYTIC, experiment, predictions
@@ -17,16 +18,15 @@ MEASURED = (
     *("temperature_behind", "temperature_ahead", "mass_jump_departure", "momentum_jump_departure"),
 )
 _WHERE_GIVEN = ("precursor_speed", "shear_stress_behind", "density_behind")
-SLIPPED_SHARE = 0.02  # of atoms that are neither fcc nor bcc, which strain turns into each other
-DISORDERED_SHARE = 0.9  # of atoms with no structure
 
 
 def measure(place: Path) -> Row:
     result = cacmpi.analyze(place, plots=False)
     if any(result[key] is None for key in MEASURED):
         raise Unmeasured(result["warnings"])
-    with open_run(place) as file:
-        state = json.loads(file.attrs.get("driving_state", "null"))
+    with read_run(place) as run:
+        state = json.loads(run.file.attrs.get("driving_state", "null"))
+        result["has_new_defects"] = has_new_defects(run)
     driving = state and ShockState(*(state[field.name] for field in fields(ShockState)))
     return result | {"driving_state": driving}
 
@@ -56,6 +56,8 @@ def _point(item: Measured) -> Row:
     (config, values), point = (item.case.config, item.values), item.row(MEASURED + _WHERE_GIVEN)
     shares = values.get("structure_behind") or {}
     point |= {f"share_{name}": share for name, share in shares.items()}
+    ahead = values.get("structure_ahead") or {}
+    point |= {f"share_{name}_ahead": share for name, share in ahead.items()}
     if "applied_velocity" in point:
         point["state_behind"] = _state_behind(values)
     elif config.lattice in ANALYTIC:
@@ -69,13 +71,9 @@ def _point(item: Measured) -> Row:
 
 
 def _state_behind(values: Row) -> str:
-    """`disordered` is a melt, or a solid too hot or too broken for its structure to be told."""
-    shares = values.get("structure_behind")
-    if not shares:
-        return "plastic" if values["defects"] else "elastic"
-    if shares["other"] > DISORDERED_SHARE:
-        return "disordered"
-    return "plastic" if shares["hcp"] + shares["other"] > SLIPPED_SHARE else "elastic"
+    if values.get("structure_behind"):
+        return state_of(values["structure_behind"], values["structure_ahead"])
+    return "plastic" if values["has_new_defects"] else "elastic"
 
 
 STUDY = Study(

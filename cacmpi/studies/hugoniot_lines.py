@@ -21,7 +21,7 @@ def findings(series: Sequence[Series], scatter: Sequence[Row]) -> list[str]:
     if any(config.time.duration < STEADY_TIME for config in pistons):
         lines.append(
             f"  This is a first look: a metal's front needs about 45 nm and {STEADY_TIME} ps to "
-            "settle. Use --preset paper, or --set domain.fine_columns and time.duration."
+            "settle. Raise time.duration with --set, and domain.fine_columns if it is shorter."
         )
     return lines + [
         f"  {row['material']} {row['direction']} at {_strength(row)}: over "
@@ -51,10 +51,10 @@ def seed_scatter(points: Sequence[Row]) -> list[Row]:
 
 def _fit(one: Series) -> str:
     if (fit := one.fit) is None:
-        needs = (
-            "strains" if "applied_strain" in one.points[0] else "velocities on one side of yield"
-        )
-        return f"no fit: it needs two {needs}"
+        if "applied_strain" in one.points[0]:
+            return "no fit: it needs two strains"
+        yielded = any(row["state_behind"] != "elastic" for row in one.points)
+        return "no fit: it needs two velocities" + " that make the crystal yield" * yielded
     text = (
         f"C0 {with_error(fit['C0'], fit['C0_error'])} km/s, "
         f"S {with_error(fit['S'], fit['S_error'])}"

@@ -38,18 +38,23 @@ def least_drop(plan: Plan) -> float:
 
 
 def faulted_share(place: Path) -> Row:
-    """The share of the window's atoms that end as hcp, if the run tells structures apart."""
+    """The shares of the window's atoms that start and end as hcp, if the run tells them."""
     with open_run(place) as file:
         if "profiles/share_hcp" not in file:
             return {}
-        last = written_frames(file) - 1
-        first, stop = (int(file[f"frames/undamped_{end}"][last]) for end in ("first", "stop"))
-        return {"final_share_hcp": float(np.nanmean(file["profiles/share_hcp"][last, first:stop]))}
+        shares = {}
+        for name, frame in (("start", 0), ("final", written_frames(file) - 1)):
+            first, stop = (int(file[f"frames/undamped_{end}"][frame]) for end in ("first", "stop"))
+            hcp = file["profiles/share_hcp"][frame, first:stop]
+            shares[f"{name}_share_hcp"] = float(np.nanmean(hcp))
+        return shares
 
 
 def has_yielded(values: Row) -> bool:
     """The run starts warm and perfect, unless it yields as it is warmed; heat only adds stress."""
-    if values.get("final_share_hcp", 0) > FAULTED_SHARE:
+    # Heat makes a few atoms look hcp from the start. More than that have slipped while warming.
+    from_heat = min(values.get("start_share_hcp", 0), FAULTED_SHARE)
+    if values.get("final_share_hcp", 0) > FAULTED_SHARE + 2 * from_heat:
         return True
     perfect = max(values["start_stress"], values["cold_stress"])
     return bool(perfect - values["final_stress"] > max(YIELD_DROP * perfect, values["least_drop"]))

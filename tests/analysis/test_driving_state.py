@@ -72,6 +72,20 @@ def test_yield_points_to_the_piston(tmp_path):
     assert "shock.model: piston" in result["warnings"][1]
 
 
+@pytest.mark.parametrize(
+    "config, advised, in_use",
+    [
+        ({"mesh": {"thermal_stress": False}}, "thermal_stress: true", "quadrature"),
+        ({"mesh": {"quadrature": "paper"}}, "quadrature: energy", "thermal_stress"),
+    ],
+)
+def test_no_setting_in_use_is_advised(tmp_path, config, advised, in_use):
+    (warning,) = analyze(quiet(driving=FASTER, config=config).write(tmp_path), plots=False)[
+        "warnings"
+    ]
+    assert advised in warning and in_use not in warning
+
+
 def test_a_doubtful_setting_alone_is_no_miss(tmp_path):
     assert (
         missed(quiet(config={"temperature": 1, "thermostat": {"damping": 1}}).write(tmp_path)) == []

@@ -84,7 +84,9 @@ def test_hard_cases(tmp_path, properties):
     shock = Shock(**properties)
     result = analyze(shock.write(tmp_path), plots=False)
     noisy = shock.noise / np.sqrt(shock.rows) > shock.velocity / 2
-    assert_agrees(result, "shock_speed", shock.speed, 0.025 if noisy else 0.01)
+    # Unlike thermal motion, this noise does not conserve momentum: a long window sums much of it.
+    brief_and_long = shock.columns > 50 * shock.duration
+    assert_agrees(result, "shock_speed", shock.speed, 0.025 if noisy or brief_and_long else 0.01)
     assert_agrees(result, "particle_velocity", shock.velocity, 0.04 if noisy else 0.01)
     assert_agrees(result, "temperature_behind", 342, 0.02)
     assert (result["front_roughness"] is None) == (shock.strips == 1)
@@ -122,8 +124,17 @@ def test_the_wake_is_left_out_or_warned_of(tmp_path, columns, wake, clear):
 def test_sound_that_runs_with_the_front_cancels_in_the_jump_conditions(tmp_path):
     result = measure(tmp_path, sound=0.1, noise=0.01, wander=0.05)
     assert result["particle_velocity_error"] > 0.005 * 0.25
+    of_speed = result["shock_speed_error"] / result["shock_speed"]
     for key in ("mass_jump_departure", "momentum_jump_departure"):
-        assert abs(result[key]) < 4 * result[f"{key}_error"] < 0.004
+        assert abs(result[key]) < 4 * result[f"{key}_error"] < 4 * np.hypot(0.001, of_speed)
+
+
+def test_the_first_crest_of_a_growing_train_is_not_the_front(tmp_path):
+    """The crest gains 2% on the shock, and the trough behind it gives that momentum back."""
+    result = measure(tmp_path, crest_gain=0.02, noise=0.02, wander=0, width=3, duration=40)
+    assert result["shock_speed"] == pytest.approx(4.8, rel=0.001)
+    history = front_history(tmp_path, blocks=4)
+    assert np.polyfit(history.time, history.position, 1)[0] == pytest.approx(1.02 * 48, rel=0.003)
 
 
 def test_noiseless_front(tmp_path):

@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 import pytest
 from made_up_pistons import PLASTIC, Piston, Wave
-from made_up_runs import DENSITY
+from made_up_runs import DENSITY, Shock
 
 from cacmpi.analysis import analyze, front_history, summary
 
@@ -61,7 +61,7 @@ def test_a_precursor_and_a_plastic_front(tmp_path, elastic, duration):
     }.items():
         assert result[key] == pytest.approx(truth, rel=0.01), key
     assert [result[key] for key in DEPARTURES] == pytest.approx([0, 0, 0], abs=0.005)
-    assert result["warning_codes"] == ["two-waves", "front-near-band"]
+    assert result["warning_codes"] == ["front-near-band", "two-waves"]
 
 
 def test_defects_that_trail_the_front_at_its_own_speed_are_one_wave(tmp_path):
@@ -90,6 +90,8 @@ def test_a_precursor_alone_is_not_passed_off_as_the_shock(tmp_path):
     [
         ({"drifts": [("temperature", 5)]}, "not-steady"),
         ({"drifts": [("share_hcp", 0.004)]}, "not-steady"),
+        ({"swing": 120}, "not-steady"),
+        ({"swing": 10}, None),
         ({"relaxation": 200}, "shear-relaxing"),
         ({"relaxation": 30}, None),
         ({"width": 20}, None),
@@ -109,12 +111,13 @@ def test_a_sample_too_narrow_to_slip(tmp_path, velocity, shear, width, narrow):
     assert result["warning_codes"] == ["too-narrow-to-slip"] * narrow
 
 
-def test_a_crystal_that_has_turned_bcc_has_not_slipped(tmp_path):
-    Piston((Wave(6.0, 1.5, 1200, 0.0, other=0.08),), width=22, columns=300).write(tmp_path)
+@pytest.mark.parametrize("shear, code", [(4.0, "too-narrow-to-slip"), (0.0, "structure-changed")])
+def test_a_crystal_that_has_turned_bcc_has_not_slipped(tmp_path, shear, code):
+    Piston((Wave(6.0, 1.5, 1200, shear, other=0.08),), width=22, columns=300).write(tmp_path)
     with h5py.File(tmp_path / "run.h5", "r+") as file:
         fcc, shocked = file["profiles/share_fcc"], file["profiles/velocity_x"][...] > 0.75
         file["profiles/share_bcc"][...], fcc[...] = fcc[...] * shocked, fcc[...] * ~shocked
-    assert analyze(tmp_path, plots=False)["warning_codes"] == ["too-narrow-to-slip"]
+    assert analyze(tmp_path, plots=False)["warning_codes"] == [code]
 
 
 def test_energy_that_is_lost_is_reported(tmp_path):
@@ -136,7 +139,42 @@ def test_velocity_is_weighted_by_mass_and_stress_by_volume(tmp_path):
         profiles["strain_xx"][...] += 0.05 * layers
         profiles["stress_yy"][...] += 20 * layers
     result = analyze(tmp_path, plots=False)
-    # A bin's volume spans eight columns, which blunts the layers by a third.
+    assert result["particle_velocity"] == pytest.approx(1 + 0.1 * (0.5 - 0.05 / 0.818), abs=0.003)
+    # The volume of a bin's stress spans eight columns, which blunts the layers by a third.
     blunted = 0.05 * 2 / 3 / (1 - 1 / 5.5)
-    assert result["particle_velocity"] == pytest.approx(1 + 0.1 * (0.5 - blunted), abs=0.003)
     assert result["stress_yy_behind"] == pytest.approx(48.4 - 20 * blunted, abs=0.15)
+
+
+def test_two_waves_are_found_where_no_structure_is_lost(tmp_path):
+    result = measure(tmp_path, Wave(5.8, 0.2, 310, 1.0), Wave(5.3, 0.5, 380, 1.2), columns=300)
+    assert result["waves"] == 2 and "no slip" in result["warnings"][0]
+    assert result["shock_speed"] == pytest.approx(5.3, rel=0.003)
+    assert result["precursor_speed"] == pytest.approx(5.8, rel=0.003)
+
+
+def test_a_front_held_near_the_head_of_a_short_window_is_measured(tmp_path):
+    result = measure(tmp_path, columns=80, held_at=0.8, duration=6)
+    assert result["stress_jump"] == pytest.approx(DENSITY * 5.5, rel=0.01)
+
+
+@pytest.mark.parametrize("hidden", [0.0, 0.04, 0.4])
+@pytest.mark.parametrize("hcp, narrow", [(0.0, True), (0.2, False)])
+def test_slip_is_judged_against_the_crystal_ahead(tmp_path, hidden, hcp, narrow):
+    result = measure(tmp_path, Wave(6.0, 1.0, 500, 12.0, hcp=hcp), hidden=hidden, width=22)
+    assert result["structure_ahead"]["other"] == pytest.approx(hidden, abs=0.005)
+    assert result["warning_codes"] == ["too-narrow-to-slip"] * narrow
+
+
+@pytest.mark.parametrize(
+    "prestress, constant, warned", [(44.6, None, True), (-2, None, True), (44.6, 3.33, False)]
+)
+def test_a_stress_ahead_that_nobody_asked_for(tmp_path, prestress, constant, warned):
+    result = measure(tmp_path, prestress=prestress, lattice_constant=constant)
+    assert ("stress-ahead" in result["warning_codes"]) == warned
+
+
+@pytest.mark.parametrize("method", ["conveyor", "none"])
+def test_a_moving_window_is_advised_only_to_a_run_without_one(tmp_path, method):
+    shock = Shock(moving=False, columns=300, config={"window": {"method": method}})
+    (warning,) = analyze(shock.write(tmp_path), plots=False)["warnings"]
+    assert ("moving window" in warning) == (method == "none")

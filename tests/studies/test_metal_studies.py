@@ -60,7 +60,10 @@ def shock(material, label, velocity, speed, **more):
     values |= {"particle_velocity": velocity, "shock_speed": speed, "strain": velocity / speed}
     values |= {"stress_jump": 8.9 * velocity * speed, "temperature_behind": 300 + 500 * velocity**2}
     labels = {"material": config.material.name, "direction": "100", **label}
-    return Measured(Case("", config, labels), values | {"structure_behind": PERFECT} | more)
+    return Measured(
+        Case("", config, labels),
+        values | {"structure_behind": PERFECT, "structure_ahead": PERFECT} | more,
+    )
 
 
 def curves(figure):
@@ -102,6 +105,26 @@ def test_pistons_are_marked_by_structure_and_fitted_where_they_yield():
     )
     volume, stress = curves(figures["volume"])["experiment, polycrystal"].T
     assert stress == pytest.approx(8.96 * 3.94**2 * (1 - volume) / (1 - 1.489 * (1 - volume)) ** 2)
+
+
+@pytest.mark.parametrize(
+    "ahead, behind, state",
+    [  # fcc, hcp, bcc and other. The first two are of lead at 300 K and aluminium at 900 K.
+        ((0.964, 0, 0, 0.036), (0.962, 0, 0.002, 0.036), "elastic"),
+        ((0.711, 0, 0, 0.289), (0.553, 0, 0.032, 0.415), "elastic"),
+        ((0.711, 0, 0, 0.289), (0.45, 0.1, 0, 0.45), "plastic"),
+        ((0.711, 0, 0, 0.289), (0.01, 0, 0, 0.99), "disordered"),
+        ((0, 0, 1, 0), (0, 0, 0.95, 0.05), "plastic"),
+    ],
+)
+def test_heat_is_not_taken_for_yield(ahead, behind, state):
+    ahead, behind = (
+        dict(zip(("fcc", "hcp", "bcc", "other"), s, strict=True)) for s in (ahead, behind)
+    )
+    item = shock(
+        "Cu", {"applied_velocity": 1}, 1, 5, structure_ahead=ahead, structure_behind=behind
+    )
+    assert hugoniot.report([item]).tables["points"][0]["state_behind"] == state
 
 
 @pytest.mark.parametrize(

@@ -84,12 +84,59 @@ def _elastic(rows: list[dict[str, str]], width: str, speed_share: float) -> Iter
 
 def elastic() -> Iterator[Figure]:
     """60 ps in 100 nm of atoms, 1.8 nm wide, under both windows."""
-    return _elastic(_rows(alloy=False), "1.8 nm", 0.005)
+    return _elastic(_rows(alloy=False), "1.8 nm", 0.002)
 
 
 def alloy() -> Iterator[Figure]:
     """The same for Cu50Ni50, 2.5 nm wide."""
     return _elastic(_rows(alloy=True), "2.5 nm", 0.01)
+
+
+def weak() -> Iterator[Figure]:
+    """Shocks barely faster than sound, 60 ps in 100 nm of atoms, against the lattice model."""
+    for material, direction, strain, width, potential in (
+        ("Ta", "100", 0.05, "1.8 nm", {"file": wheel_file("CuTa.eam.alloy")}),
+        ("Ta", "110", 0.04, "1.8 nm", {}),
+        ("Fe", "111", 0.03, "1.6 nm", {}),
+    ):
+        settings = {"lattice": "bcc", "material": material, "direction": direction}
+        case = settings | {"potential": potential, "shock": {"strain": strain}}
+        state = vars(cacmpi.predict(cacmpi.make_config(case))["lattice"])
+        result = analyzed(
+            **case,
+            domain={"fine_columns": "100 nm", "width": width},
+            time={"duration": 60, "step": 0.004},
+        )
+        name = f"{material} {direction}"
+        yield from _compared(name, result, shock_speed=(state["shock_speed"], 0.002))
+
+
+def errors() -> Iterator[Figure]:
+    """The stated errors over the scatter of ten seeds, in small samples of built-in Cu."""
+    piston = {"model": "piston"}
+    for name, direction, shock, length, width, times in (
+        ("elastic", "100", {"strain": 0.06}, 40, 1.45, {"duration": 24, "step": 0.004}),
+        (
+            "slipped",
+            "111",
+            piston | {"particle_velocity": 2.2},
+            22,
+            1.8,
+            {"duration": 9, "step": 0.002},
+        ),
+        ("molten", "100", piston | {"particle_velocity": 4.2357}, 22, 1.45, {"duration": 6}),
+    ):
+        domain = {"fine_columns": f"{length} nm", "width": f"{width} nm"}
+        case = {"lattice": "fcc", "direction": direction, "shock": shock, "domain": domain}
+        yield from error_ratios(name, [analyzed(**case, time=times, seed=s) for s in range(1, 11)])
+
+
+def error_ratios(name: str, results: list[dict[str, Any]]) -> Iterator[Figure]:
+    for key in ("shock_speed", "particle_velocity", "stress_jump", "temperature_behind"):
+        values, stated = np.array([(result[key], result[f"{key}_error"]) for result in results]).T
+        ratio = float(np.sqrt(np.mean(stated**2)) / values.std(ddof=1))
+        label = f"{name}: {key.replace('_', ' ')}"
+        yield Figure(label, f"{ratio:.2f}", "0.7 to 1.5", not 0.7 <= ratio <= 1.5)
 
 
 def rest() -> Iterator[Figure]:

@@ -167,7 +167,8 @@ def _strip_velocities(mesh: Mesh, atoms: Atoms, shown: Flags) -> Floats:
 def profiles(model: Model, mesh: Mesh, bins: Floats, origin: int) -> dict[str, Floats]:
     lattice, sites, mass = model.lattice, bins[SITES], bins[MASS]
     x, u = bins[COLUMN] / bins[ROOM] * lattice.column_spacing, bins[DISPLACEMENT] / bins[ROOM]
-    volume = bins[ROOM] * lattice.site_volume * (1 - bin_strain(x, u, VOLUME_BINS))
+    undeformed, strain = bins[ROOM] * lattice.site_volume, bin_strain(x, u, 1)
+    volume = undeformed * (1 - bin_strain(x, u, VOLUME_BINS))
     stress, across = bins[_VIRIALS] / volume / GPA, lattice.axes - 1
     heat = bins[ALONG] + across * bins[ACROSS]
     found = {
@@ -175,11 +176,11 @@ def profiles(model: Model, mesh: Mesh, bins: Floats, origin: int) -> dict[str, F
         "velocity_x": bins[MOMENTUM] / mass / KM_PER_S,
         "temperature": heat / lattice.axes / sites,
         "stress_xx": stress[0],
-        "strain_xx": bin_strain(x, u, 1),
+        "strain_xx": strain,
         "stress_yy": stress[1],
         "stress_zz": stress[2],
         "shear_stress": (stress[0] - (stress[1] + stress[2]) / across) / 2,
-        "density": mass / DALTON / volume / G_PER_CM3,
+        "density": mass / DALTON / (undeformed * (1 - strain)) / G_PER_CM3,
         "energy": (bins[ENERGY] + BOLTZMANN * heat / 2) / (mass / DALTON),
         "temperature_along": bins[ALONG] / sites,
         "temperature_across": bins[ACROSS] / sites,

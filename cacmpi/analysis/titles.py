@@ -1,0 +1,39 @@
+"""What a figure says of the run that it shows."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+Settings = Mapping[str, Any]  # a config, as YAML gives it
+
+
+def run_title(config: Settings) -> str:
+    """The crystal and its drive, and on a second line the potential."""
+    direction = config["direction"]
+    direction = direction if direction == "chain" else f"[{direction}]"
+    crystal = f"{config['material']['name']} {direction} at {config['temperature']:g} K"
+    return f"{crystal}, {drive_of(config)}\n{potential_name(config)}"
+
+
+def potential_name(config: Settings) -> str:
+    potential = config["potential"]
+    if potential.get("file"):
+        return f"potential {Path(potential['file']).name}"
+    return (
+        "built-in EAM potential"
+        if potential["style"] == "eam"
+        else f"{potential['style']} potential"
+    )
+
+
+def drive_of(config: Settings, with_strength: bool = True) -> str:
+    shock = config.get("shock")
+    if shock is None:
+        strain = config["domain"].get("strain")
+        kind, strength = "at rest", f" under {100 * strain:g}% strain" if strain else ""
+    elif shock.get("particle_velocity"):
+        kind = "piston" if shock["model"] == "piston" else "elastic shock"
+        strength = f" at {shock['particle_velocity']:g} km/s"
+    else:
+        kind, strength = "elastic shock", f" of {100 * shock['strain']:g}% strain"
+    return kind + strength * with_strength
