@@ -81,7 +81,8 @@ def check_slip(run: RunFile, behind: State, slipped: bool, result: Result) -> No
 def _check_relaxation(run: RunFile, behind: State, result: Result) -> None:
     far, near = (measure_state(run, half, ("shear_stress",)) for half in behind.zone.halves())
     fall = near.excess_over(far, "shear_stress")
-    relaxing = fall.value * behind.values["shear_stress"] > 0
+    shear = behind.mean("shear_stress")  # a melt has none to relax
+    relaxing = fall.value * shear.value > 0 and shear.exceeds(0, 2)
     if relaxing and fall.exceeds(SHEAR_TOLERANCE * result["stress_jump"], 3):
         warn(
             result,

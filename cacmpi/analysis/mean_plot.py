@@ -86,7 +86,7 @@ def _add_density_axis(axes: Axes, undeformed: float) -> None:
     density = axes.secondary_yaxis(
         "right",
         functions=(
-            lambda e: undeformed / (1 - e),
+            lambda e: undeformed / (1 - np.asarray(e)),
             lambda rho: 1 - undeformed / np.maximum(rho, 1e-9),
         ),
     )

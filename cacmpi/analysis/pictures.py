@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from cacmpi.analysis.scene import Scene
 from cacmpi.analysis.structure_picture import draw_structure
 from cacmpi.analysis.style import NM, new_figure, publication_style, save
+from cacmpi.analysis.titles import run_title
 from cacmpi.arrays import NODE
 from cacmpi.driver.last_state import states_of
 from cacmpi.io.atomic import writing
@@ -33,20 +34,27 @@ def draw_snapshots(folder: str | Path) -> list[Path]:
 
 def _draw(snapshots: list[Path], folder: str | Path) -> list[Path]:
     with open_file(snapshots[-1], "position") as file:
-        shock = yaml.safe_load(file.attrs["config"]).get("shock") is not None
+        config = yaml.safe_load(file.attrs["config"])
+    shock, title = config.get("shock") is not None, run_title(config)
     last = Scene(read_snapshot(snapshots[-1]))
     low, high = np.percentile(last.velocity[last.core], [4, 96])
     colours = ScalarMappable(Normalize(low, max(high, low + 1e-6)), "viridis")
     plots = Path(folder) / "plots"
     with writing(plots):
-        paths = save(_lattice(last, colours, shock), plots / "lattice")
+        paths = save(_titled(_lattice(last, colours, shock), title), plots / "lattice")
         if last.snapshot.structure is not None and last.snapshot.kind.min() != NODE:
-            paths += save(draw_structure(last, shock), plots / "structure")
+            paths += save(_titled(draw_structure(last, shock), title), plots / "structure")
         if len(snapshots) > 1:
             paths.append(plots / "window.gif")
             chosen = np.unique(np.linspace(0, len(snapshots) - 1, MOST_FRAMES).round().astype(int))
-            _animate([snapshots[index] for index in chosen], last, colours, shock, paths[-1])
+            _animate([snapshots[i] for i in chosen], last, colours, shock, title, paths[-1])
     return paths
+
+
+def _titled(figure: Figure, title: str) -> Figure:
+    figure.set_figheight(figure.get_figheight() + 0.4)
+    figure.suptitle(title)
+    return figure
 
 
 def _subject(scene: Scene, shock: bool) -> tuple[str, float]:
@@ -74,10 +82,11 @@ def _lattice(scene: Scene, colours: ScalarMappable, shock: bool) -> Figure:
 
 
 def _animate(
-    snapshots: list[Path], last: Scene, colours: ScalarMappable, shock: bool, path: Path
+    snapshots: list[Path], last: Scene, colours: ScalarMappable, shock: bool, title: str, path: Path
 ) -> None:
     figure, panels = new_figure(3, size=(7.5, 5), height_ratios=(1, 2, 3))
     strip, curve, close_up = panels
+    _titled(figure, title)
     _add_colour_bar(figure, colours)
     laboratory = min(read_snapshot(snapshots[0]).position[:, 0].min() / NM, last.ends[0])
     low, high = colours.get_clim()
@@ -94,9 +103,9 @@ def _animate(
         curve.stairs(velocity, edges, baseline=None)
         curve.set(xlim=scene.interfaces, ylim=(low - margin, high + margin), title="The window")
         curve.set_ylabel("Velocity (km/s)")
-        title, centre = _subject(scene, shock)
+        subject, centre = _subject(scene, shock)
         scene.draw_close_up(close_up, colours, centre, last.close_up_length())
-        close_up.set(title=title, xlabel="x (nm)")
+        close_up.set(title=subject, xlabel="x (nm)")
         writer.grab_frame()
         figure.set_layout_engine("none")  # later tick labels must not shake the panels
     writer.finish()

@@ -84,7 +84,7 @@ def _elastic(rows: list[dict[str, str]], width: str, speed_share: float) -> Iter
 
 def elastic() -> Iterator[Figure]:
     """60 ps in 100 nm of atoms, 1.8 nm wide, under both windows."""
-    return _elastic(_rows(alloy=False), "1.8 nm", 0.002)
+    return _elastic(_rows(alloy=False), "1.8 nm", 0.005)
 
 
 def alloy() -> Iterator[Figure]:
