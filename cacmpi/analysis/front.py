@@ -28,6 +28,9 @@ from cacmpi.physics.units import KM_PER_S
 FEWEST_COLUMNS = 12
 EDGE = 0.15  # of the jump in velocity; a weaker precursor is not seen
 SIGNIFICANCE = 5  # standard errors by which the jump and the speed must exceed zero
+# ps measured. A sheet has few atoms in a column, so over less time the noise in its momentum is
+# worse than the bias of its first crest.
+BRIEFEST_SHEET = 10
 NO_FRONT = (
     "no front stands out of the thermal noise; use a stronger shock, a wider lattice or more time"
 )
@@ -87,7 +90,10 @@ def follow_front(run: RunFile) -> Front:
         raise NotMeasurable("no-front", NO_FRONT)
     front = Front(positions, path, positions, frames, speed, step, width, *zones)
     # A chain's train of waves fills the window, so no uniform material bounds a sum over it.
-    return front if run.config["direction"] == "chain" else _by_momentum(run, front)
+    if run.config["direction"] == "chain":
+        return front
+    brief = not run.has_structure and np.ptp(run.time[frames]) < BRIEFEST_SHEET
+    return front if brief else _by_momentum(run, front)
 
 
 def follow_edge(run: RunFile) -> Front:

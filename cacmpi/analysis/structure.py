@@ -18,7 +18,7 @@ Shares = Mapping[str, float]  # of the atoms, by structure: fcc, hcp, bcc and ot
 # Of the atoms whose structure is recognised in the unharmed crystal:
 FAULTED = 0.02  # those that have become hcp
 BROKEN = 0.03  # those that have become hcp or lost their structure
-BROKEN_IF_TURNED = 0.25  # the same, between fcc and bcc, where heat hides far more
+IF_TURNED = 0.08, 0.25  # both, between fcc and bcc, where heat hides far more
 MOLTEN = 0.9
 HEAT_ALLOWANCE = 2  # a shock heats, and so may hide this many times more than is hidden ahead
 
@@ -33,11 +33,10 @@ def state_of(shares: Shares, unharmed: Shares) -> str:
     lost = (shares["hcp"] + shares["other"] - hidden) / recognised
     if (shares["other"] - unharmed["other"]) / recognised > MOLTEN:
         return "disordered"
-    allowance = min(HEAT_ALLOWANCE * hidden, MOLTEN - BROKEN_IF_TURNED)
-    if turned_into(shares, unharmed):
-        return "plastic" if lost > BROKEN_IF_TURNED + allowance else "elastic"
-    faulted = (shares["hcp"] - 2 * unharmed["hcp"]) / recognised > FAULTED
-    return "plastic" if faulted or lost > BROKEN + allowance else "elastic"
+    allowance = min(HEAT_ALLOWANCE * hidden, MOLTEN - IF_TURNED[1])
+    faulted = (shares["hcp"] - 2 * unharmed["hcp"]) / recognised
+    limits = IF_TURNED if turned_into(shares, unharmed) else (FAULTED, BROKEN)
+    return "plastic" if faulted > limits[0] or lost > limits[1] + allowance else "elastic"
 
 
 def turned_into(shares: Shares, unharmed: Shares) -> str | None:
