@@ -99,5 +99,5 @@ def test_the_picture_of_structure_shows_the_faults(tmp_path):
 
 
 def test_no_snapshots(tmp_path):
-    with pytest.raises(InputError, match="snapshot_every"):
+    with pytest.raises(InputError, match="no snapshots"):
         draw_snapshots(tmp_path)
