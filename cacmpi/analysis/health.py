@@ -2,13 +2,12 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from cacmpi.analysis.result import FAILURE, Result, warn
 from cacmpi.analysis.runfile import RunFile
 from cacmpi.analysis.structure import defects_are_heat
 from cacmpi.errors import InputError
 from cacmpi.io.outcome import Outcome, read_status
+from cacmpi.io.upgrade import closed_without_finishing
 
 NOTABLE_SHARE = 0.005  # of the atoms
 _FROM_THE_COUNT = ("crystal-yielded", "defects-lost")  # warnings of a run that counts defects
@@ -58,10 +57,7 @@ def _failure(run: RunFile, outcome: Outcome | None) -> str | None:
     if outcome is not None:
         failed = outcome.status == "failed"
         return f"the run failed: {outcome.message.rstrip('.')}. {advice}" if failed else None
-    # Format 1 keeps no outcome. A job that failed closed its file but wrote no timing; one that was
-    # killed left room for more frames.
-    closed = run.written == len(run.file["profiles/time"])
-    if closed and _ends_early(run) and np.isnan(run.file["timing/total"][()]):
+    if _ends_early(run) and closed_without_finishing(run.file):
         return (
             f"the run failed after {run.time[-1]:g} ps, and most likely blew up; its job's output "
             f"has the cause. {advice}"

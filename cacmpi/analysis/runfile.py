@@ -13,7 +13,7 @@ from cacmpi.analysis.statistics import time_weights
 from cacmpi.arrays import Floats
 from cacmpi.io.profiles_layout import stored_profiles
 from cacmpi.io.reading import open_run, written_frames
-from cacmpi.io.upgrade import read_profile, stored_state
+from cacmpi.io.upgrade import neighbour_distance, read_profile, stored_state
 
 FIELDS = ("velocity_x", "temperature", "stress_xx", "strain_xx")  # that every run has
 FRAMES_PER_READ = 64
@@ -42,6 +42,7 @@ class RunFile:
         # Plain YAML, because a potential table that the config names may be gone by now.
         self.config = yaml.safe_load(file.attrs["config"])
         self.spacing = float(file.attrs["column_spacing"])  # Å
+        self.neighbour_distance = neighbour_distance(file, self.config)  # r0, Å
         # Columns at the rear and at the head that absorb long sound waves.
         self.sponges = tuple(file.attrs.get("sponge_columns", (0, 0)))
         self.units = stored_profiles(file)
@@ -82,12 +83,6 @@ class RunFile:
         state |= stored_state(self.file)
         return {key: value for key, value in state.items() if value is not None}
 
-    @cached_property
-    def neighbour_distance(self) -> float:
-        """r0, Å. Format 1 has it only in the config."""
-        stored = self.file.attrs.get("neighbour_distance")
-        return float(self.config["material"]["r0"] if stored is None else stored)
-
     def scalar(self, name: str) -> Floats:
         return self.file["frames"][name][: self.frames]
 
@@ -101,7 +96,7 @@ class RunFile:
         if not columns.any():
             return np.full((len(columns), 1), np.nan)
         low, high = int(first.min()), int((first + columns).max())
-        stored = read_profile(self.file, name, block)[:, low:high]
+        stored = read_profile(self.file, self.config, name, block)[:, low:high]
         index = np.arange(columns.max())
         values = np.take_along_axis(stored, np.minimum(first + index, high - 1) - low, axis=1)
         return np.where(index < columns, values, np.nan)
