@@ -1,4 +1,8 @@
-"""Measurements and plots from a run folder. Nothing here runs a simulation."""
+"""Measurements and plots from a run folder. Nothing here runs a simulation.
+
+`report.analyze` reads the run (`runfile`), finds its front (`front/`), averages the material on
+either side (`states/`), judges the result (`checks/`) and draws it (`plots/`).
+"""
 
 from cacmpi.analysis.history import FrontHistory, WindowHistory, front_history, window_history
 from cacmpi.analysis.report import analyze

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from cacmpi.analysis.locating import frames_inside
+from cacmpi.analysis.front.locating import frames_inside
+from cacmpi.analysis.front.roughness import measure_roughness
+from cacmpi.analysis.front.waves import find_front
+from cacmpi.analysis.front.width import measure_width
 from cacmpi.analysis.rest import window_means
-from cacmpi.analysis.roughness import measure_roughness
 from cacmpi.analysis.runfile import FEWEST_FRAMES, NotMeasurable, read_run
+from cacmpi.analysis.states.zones import margin
 from cacmpi.analysis.statistics import block_mean, block_starts
-from cacmpi.analysis.waves import find_front
-from cacmpi.analysis.width import measure_width
-from cacmpi.analysis.zones import margin
 from cacmpi.arrays import Floats
 from cacmpi.errors import InputError, RunError
 

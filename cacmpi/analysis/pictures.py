@@ -9,10 +9,10 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from cacmpi.analysis.scene import Scene
-from cacmpi.analysis.structure_picture import draw_structure
+from cacmpi.analysis.plots.scene import Scene
+from cacmpi.analysis.plots.structure import draw_structure
+from cacmpi.analysis.plots.titles import run_title
 from cacmpi.analysis.style import NM, new_figure, publication_style, save
-from cacmpi.analysis.titles import run_title
 from cacmpi.arrays import NODE
 from cacmpi.driver.last_state import states_of
 from cacmpi.io.atomic import writing

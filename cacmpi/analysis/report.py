@@ -3,15 +3,15 @@
 import json
 from pathlib import Path
 
-from cacmpi.analysis.driving import check_driving_state
-from cacmpi.analysis.front import Front
-from cacmpi.analysis.health import describe_run
-from cacmpi.analysis.mean_profile import average_profiles
+from cacmpi.analysis.checks.driving import check_driving_state
+from cacmpi.analysis.checks.health import describe_run
+from cacmpi.analysis.front.tracking import Front
+from cacmpi.analysis.front.waves import find_front
 from cacmpi.analysis.rest import measure_rest, settled_frames
 from cacmpi.analysis.result import Result, empty_result, warn
 from cacmpi.analysis.runfile import NotMeasurable, RunFile, read_run
 from cacmpi.analysis.shock import measure_shock
-from cacmpi.analysis.waves import find_front
+from cacmpi.analysis.states.mean_profile import average_profiles
 from cacmpi.errors import InputError, RunError
 from cacmpi.io.folder import write_text
 from cacmpi.io.relaxation import read_results
@@ -42,7 +42,7 @@ def analyze(folder: str | Path, *, plots: bool = True) -> Result:
             except WRITE_ERRORS as error:
                 warn(result, "results-not-written", f"{table.name} could not be written: {error}")
         if plots and run.frames:
-            from cacmpi.analysis.plots import draw_plots
+            from cacmpi.analysis.plots.figures import draw_plots
 
             try:
                 paths = draw_plots(run, front, profile, result, folder)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from cacmpi.analysis.ahead import check_stress_ahead
+from cacmpi.analysis.checks.stress import check_stress_ahead
 from cacmpi.analysis.result import Result, record, record_profiles
 from cacmpi.analysis.runfile import TRANSIENT_SHARE, RunFile, split_frames
+from cacmpi.analysis.states.weighting import weighted_profiles
 from cacmpi.analysis.statistics import block_mean, drift_rate
-from cacmpi.analysis.weighting import weighted_profiles
 from cacmpi.arrays import Floats
 
 

@@ -4,20 +4,20 @@ from math import hypot
 
 import numpy as np
 
-from cacmpi.analysis.ahead import check_stress_ahead
-from cacmpi.analysis.checks import check_slip, check_wake
-from cacmpi.analysis.front import Front
-from cacmpi.analysis.jumps import check_jump_conditions
+from cacmpi.analysis.checks.final_state import check_slip, check_wake
+from cacmpi.analysis.checks.jumps import check_jump_conditions
+from cacmpi.analysis.checks.steadiness import check_steadiness
+from cacmpi.analysis.checks.stress import check_stress_ahead
+from cacmpi.analysis.front.roughness import measure_roughness
+from cacmpi.analysis.front.tracking import Front
+from cacmpi.analysis.front.width import measure_width
 from cacmpi.analysis.result import Result, record, record_profiles, record_structure, warn
-from cacmpi.analysis.roughness import measure_roughness
 from cacmpi.analysis.runfile import NotMeasurable, RunFile
-from cacmpi.analysis.sound import with_sound
-from cacmpi.analysis.states import State, measure_state
+from cacmpi.analysis.states.means import State, measure_state
+from cacmpi.analysis.states.sound import with_sound
+from cacmpi.analysis.states.structure import has_slipped
+from cacmpi.analysis.states.zones import LARGEST_FRONT_SHARE, margin
 from cacmpi.analysis.statistics import Estimate
-from cacmpi.analysis.steadiness import check_steadiness
-from cacmpi.analysis.structure import has_slipped
-from cacmpi.analysis.width import measure_width
-from cacmpi.analysis.zones import LARGEST_FRONT_SHARE, margin
 from cacmpi.physics.units import KM_PER_S
 
 

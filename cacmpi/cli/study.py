@@ -12,19 +12,15 @@ from cacmpi.cli.study_options import add_options, defines_cases, make_request
 from cacmpi.driver.stopping import signals_received
 from cacmpi.errors import InputError
 from cacmpi.parallel.world import World, get_world
-from cacmpi.studies import (
-    efficiency,
-    equilibration,
-    hugoniot,
-    scaling,
-    store,
-    stress_strain,
-    structure,
-)
-from cacmpi.studies.checks import check_cases, replaced_keys
-from cacmpi.studies.collection import collect
-from cacmpi.studies.execution import Session
+from cacmpi.studies import equilibration, scaling, structure
+from cacmpi.studies.efficiency import study as efficiency
+from cacmpi.studies.hugoniot import study as hugoniot
 from cacmpi.studies.model import Case, Study
+from cacmpi.studies.runner import store
+from cacmpi.studies.runner.checks import check_cases, replaced_keys
+from cacmpi.studies.runner.collection import collect
+from cacmpi.studies.runner.execution import Session
+from cacmpi.studies.stress_strain import study as stress_strain
 
 STUDIES = {
     "hugoniot": hugoniot.STUDY,

@@ -12,7 +12,7 @@ from cacmpi.config.elements import find_element
 from cacmpi.config.lattices import LATTICES
 from cacmpi.errors import InputError
 from cacmpi.studies.model import Study
-from cacmpi.studies.request import Request, stated_keys
+from cacmpi.studies.runner.request import Request, stated_keys
 
 
 def _whole(low: int, high: int) -> Callable[[str], int]:

@@ -18,7 +18,7 @@ from cacmpi.studies.model import (
     grouped,
     seeded_case,
 )
-from cacmpi.studies.request import Request
+from cacmpi.studies.runner.request import Request
 from cacmpi.studies.sizes import SHEET, Size, on_metals
 
 _SIZES = {

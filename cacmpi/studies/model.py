@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from cacmpi.config import Config
 from cacmpi.errors import Notice, RunError
-from cacmpi.studies.request import Request
+from cacmpi.studies.runner.request import Request
 
 Row = dict[str, Any]
 

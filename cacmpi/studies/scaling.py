@@ -8,7 +8,7 @@ from typing import Any
 
 from cacmpi.config import flatten
 from cacmpi.studies.model import Case, Measured, Report, Row, Study, case_name, column, grouped
-from cacmpi.studies.request import Request
+from cacmpi.studies.runner.request import Request
 from cacmpi.studies.sizes import SHEET, Size, longer, on_metals
 from cacmpi.studies.timings import (
     PARTS,

@@ -24,7 +24,7 @@ from cacmpi.studies.model import (
     percent,
     seeded_case,
 )
-from cacmpi.studies.request import Request
+from cacmpi.studies.runner.request import Request
 from cacmpi.studies.sizes import SHEET, STEPS, Size
 
 _SIZES = {

@@ -9,7 +9,7 @@ import numpy as np
 from cacmpi.errors import RunError
 from cacmpi.parallel.timing import PHASES
 from cacmpi.studies.model import Measured, Row, column, grouped
-from cacmpi.studies.store import read_record
+from cacmpi.studies.runner.store import read_record
 
 PARTS = (*PHASES, "imbalance")
 

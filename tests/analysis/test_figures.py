@@ -12,11 +12,11 @@ from made_up_snapshots import SPACING, faulted_alloy, mixed_mesh, write_snapshot
 from PIL import Image
 
 from cacmpi.analysis import analyze
-from cacmpi.analysis.cut import cut_through
-from cacmpi.analysis.frame_plot import last_frame
 from cacmpi.analysis.pictures import draw_snapshots
+from cacmpi.analysis.plots.cut import cut_through
+from cacmpi.analysis.plots.frame import last_frame
+from cacmpi.analysis.plots.scene import Scene
 from cacmpi.analysis.runfile import read_run
-from cacmpi.analysis.scene import Scene
 from cacmpi.analysis.style import NM, STRUCTURE_COLOURS
 from cacmpi.errors import InputError
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import cacmpi
-from cacmpi.analysis import jumps
+from cacmpi.analysis.checks import jumps
 from cacmpi.analysis.result import FAILURE, PROFILE_UNITS, empty_result
 from cacmpi.cli.parser import build_parser
 from cacmpi.cli.study import STUDIES

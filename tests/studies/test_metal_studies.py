@@ -9,9 +9,10 @@ from cacmpi.cli.parser import build_parser
 from cacmpi.cli.study import STUDIES
 from cacmpi.cli.study_options import make_request
 from cacmpi.physics.shock import ShockState
-from cacmpi.studies import hugoniot, scaling
+from cacmpi.studies import scaling
+from cacmpi.studies.hugoniot import study as hugoniot
 from cacmpi.studies.model import Case, Measured
-from cacmpi.studies.request import Request
+from cacmpi.studies.runner.request import Request
 
 FCC = sets("lattice=fcc")
 PERFECT = {"fcc": 1.0, "hcp": 0.0, "bcc": 0.0, "other": 0.0}

@@ -19,7 +19,7 @@ TWINNED = ("stress-strain", "efficiency")
 NO_FIGURES = """
 import dataclasses, sys
 from cacmpi.cli import main
-from cacmpi.studies import collection
+from cacmpi.studies.runner import collection
 publish = collection._publish
 collection._publish = lambda s, r, *rest: publish(s, dataclasses.replace(r, figures={}), *rest)
 sys.exit(main())

@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 
 from cacmpi.config import make_config
-from cacmpi.studies import efficiency, hugoniot, scaling, stress_strain, structure
-from cacmpi.studies.hugoniot_fits import fit_strains
-from cacmpi.studies.hugoniot_models import predictions
+from cacmpi.studies import scaling, structure
+from cacmpi.studies.efficiency import study as efficiency
+from cacmpi.studies.hugoniot import study as hugoniot
+from cacmpi.studies.hugoniot.fits import fit_strains
+from cacmpi.studies.hugoniot.models import predictions
 from cacmpi.studies.model import Case, Measured
-from cacmpi.studies.request import Request
+from cacmpi.studies.runner.request import Request
+from cacmpi.studies.stress_strain import study as stress_strain
 from cacmpi.studies.timings import PARTS
 
 CU = make_config({"shock": {"strain": 0.05}})

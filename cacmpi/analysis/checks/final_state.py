@@ -1,0 +1,93 @@
+"""Whether the zone behind holds the final state: clear of the wake, and done with slipping."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from cacmpi.analysis.front.tracking import Front
+from cacmpi.analysis.result import Result, warn
+from cacmpi.analysis.runfile import NotMeasurable, RunFile
+from cacmpi.analysis.states.means import State, between_halves, measure_state
+from cacmpi.analysis.states.structure import turned_into
+from cacmpi.physics.shock import NARROWEST_TO_SLIP
+
+WAKE_TOLERANCE = 0.005  # of the strain, between the halves of a zone; its mean falls short by more
+SHEAR_TOLERANCE = 0.002  # of the stress jump, between the halves of a zone
+SHALLOWEST_ZONE = 100  # r0 from an elastic front to the middle of the zone behind
+# A perfect metal slips from about this strain along [100], or this shear stress over ρ0·U².
+SLIP_STRAIN, SLIP_SHEAR = 0.15, 0.03
+RELAXED_SHEAR = 0.02  # of the stress jump; less leaves nothing to drive slip
+
+
+def zone_depth(run: RunFile, front: Front) -> float:
+    """r0 from the front to the middle of the zone behind."""
+    depth = np.median(front.path[front.frames] - front.behind.middle)
+    return float(depth / run.neighbour_distance)
+
+
+def check_wake(run: RunFile, front: Front, behind: State, slipped: bool, result: Result) -> None:
+    """The jump conditions hold inside the wake too, so they cannot show a zone that lies in it."""
+    reason, depth = None, zone_depth(run, front)
+    with suppress(NotMeasurable):
+        rise = between_halves(run, behind, *behind.zone.halves(), "strain_xx")
+        if rise.value > 0 and rise.exceeds(WAKE_TOLERANCE * result["strain"], 3):
+            reason = f"has {rise.value / result['strain']:.1%} more strain in its far half"
+    driven = run.driving_state.get("particle_velocity", np.inf)
+    shortfall = driven - result["particle_velocity"]
+    falls_short = shortfall >= max(WAKE_TOLERANCE * driven, result["particle_velocity_error"])
+    if depth < SHALLOWEST_ZONE and falls_short and not slipped:  # slip damps the oscillation
+        reason = f"is only {depth * run.neighbour_distance:.0f} Å from the front"
+    if reason:
+        warn(
+            result,
+            "zone-in-wake",
+            f"the zone behind {reason}: it may lie in the front's wake, and fall short of the "
+            "final state; raise domain.fine_columns, or run for longer",
+        )
+
+
+def check_slip(run: RunFile, behind: State, slipped: bool, result: Result) -> None:
+    if "shear_stress" not in behind.values:
+        return
+    if slipped:
+        with suppress(NotMeasurable):
+            _check_relaxation(run, behind, result)
+        return
+    shear, strain = behind.values["shear_stress"], result["strain"]
+    width = float(np.min(run.file.attrs.get("width", np.inf)))
+    narrow, shares = width < NARROWEST_TO_SLIP, result["structure_behind"]
+    turned = shares and turned_into(shares, result["structure_ahead"])
+    change = f"has turned {shares[turned]:.0%} {turned}" if turned else "has not slipped"
+    modulus = run.file.attrs["density"] * result["shock_speed"] ** 2
+    if turned and abs(shear) < RELAXED_SHEAR * result["stress_jump"]:
+        warn(
+            result,
+            "structure-changed",
+            f"the crystal {change}, which leaves {shear:.2g} GPa of shear stress: the state behind "
+            "is that of the new structure"
+            + "; compare a wider sample, which may slip first"
+            * narrow,
+        )
+    elif narrow and (strain > SLIP_STRAIN or shear > SLIP_SHEAR * modulus):
+        warn(
+            result,
+            "too-narrow-to-slip",
+            f"the crystal bears {strain:.0%} strain and {shear:.2g} GPa of shear stress, and "
+            f"{change}: at {width / 10:.2g} nm it may be too narrow to slip; raise domain.width to "
+            "3.6 nm or more",
+        )
+
+
+def _check_relaxation(run: RunFile, behind: State, result: Result) -> None:
+    far, near = (measure_state(run, half, ("shear_stress",)) for half in behind.zone.halves())
+    fall = near.excess_over(far, "shear_stress")
+    shear = behind.mean("shear_stress")  # a melt has none to relax
+    relaxing = fall.value * shear.value > 0 and shear.exceeds(0, 2)
+    if relaxing and fall.exceeds(SHEAR_TOLERANCE * result["stress_jump"], 3):
+        warn(
+            result,
+            "shear-relaxing",
+            f"the shear stress is still relaxing at the rear, by {abs(fall.value):.2g} GPa between "
+            "the halves of the zone behind, so the window is too short for the final state; raise "
+            "domain.fine_columns",
+        )

@@ -1,0 +1,1 @@
+"""Where the front is in each frame: its speed, width and roughness, and whether it has split."""

@@ -1,0 +1,181 @@
+"""Find the front in every frame, from the profiles alone."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from cacmpi.analysis.front.locating import (
+    Signal,
+    foremost,
+    frames_inside,
+    locate,
+    oldest_material,
+    smooth_path,
+    steady_frames,
+)
+from cacmpi.analysis.front.momentum import equal_area_positions
+from cacmpi.analysis.front.width import RISE, Step, measure_width
+from cacmpi.analysis.runfile import FRAMES_PER_READ, NotMeasurable, RunFile
+from cacmpi.analysis.states.means import State, measure_state
+from cacmpi.analysis.states.sound import speed_error
+from cacmpi.analysis.states.zones import Zone, margin, zone_ahead, zone_behind
+from cacmpi.analysis.statistics import Estimate, drift_rate, fit_line
+from cacmpi.arrays import Floats
+from cacmpi.physics.units import KM_PER_S
+
+FEWEST_COLUMNS = 12
+EDGE = 0.15  # of the jump in velocity; a weaker precursor is not seen
+SIGNIFICANCE = 5  # standard errors by which the jump and the speed must exceed zero
+# ps measured. A sheet has few atoms in a column, so over less time the noise in its momentum is
+# worse than the bias of its first crest.
+BRIEFEST_SHEET = 10
+NO_FRONT = (
+    "no front stands out of the thermal noise; use a stronger shock, a wider lattice or more time"
+)
+
+
+@dataclass(frozen=True)
+class Precursor:
+    """A wave that outruns the front."""
+
+    positions: Floats  # reference x in every frame, Å
+    speed: Estimate  # Å/ps
+    zone: Zone  # between the two
+
+
+@dataclass(frozen=True)
+class Front:
+    positions: Floats  # reference x in every frame, Å; meaningless from frames.stop on
+    path: Floats  # the same up to frames.stop, without the scatter from frame to frame
+    mean_positions: Floats  # up to frames.stop, those whose slope is the speed
+    frames: slice  # after the transient, while the front is in the window
+    speed: Estimate  # Å/ps
+    step: Step
+    width: float  # Å; good enough to place zones, even where no width can be reported
+    behind: Zone
+    ahead: Zone  # of the precursor too
+    precursor: Precursor | None = None
+    height: float = 0.5  # share of the jump at which the positions lie
+
+
+def follow_front(run: RunFile) -> Front:
+    """Positions need the levels on either side and the levels need positions, so iterate."""
+    step, width = first_guess(run), 4 * run.spacing
+    signal = Signal({"velocity_x": 1.0}, (step.behind + step.ahead) / 2)
+    for attempt in range(3):
+        positions = locate(run, signal, smoothing(run, step, width))
+        inside = frames_inside(run, positions, width + margin(run) + 3 * step.blur * run.spacing)
+        frames, stop = steady_frames(run, inside), inside.stop
+        speed = front_speed(run, frames, positions, step)
+        if speed.value <= 0:
+            raise NotMeasurable("no-front", NO_FRONT)
+        path = smooth_path(run, positions, stop, speed.value)
+        zones = (
+            zone_behind(run, frames, path[frames], width, oldest_material(run, frames, path)),
+            zone_ahead(run, frames, path[frames], width),
+        )
+        behind, ahead = (measure_state(run, zone, ("strain_xx",)) for zone in zones)
+        step = step_between(behind, ahead)
+        # Sound that runs toward −x cancels in v + U·ε.
+        factors = {"velocity_x": 1.0, "strain_xx": speed.value / KM_PER_S}
+        signal = Signal.between(factors, behind.values, ahead.values)
+        if attempt < 2:
+            last = slice(max(frames.start, stop - FRAMES_PER_READ), stop)
+            sample, width = (frames, width) if attempt else (last, (run.high - run.low).min() / 2)
+            with suppress(NotMeasurable):
+                width = measure_width(run, sample, positions, step, width).value
+    if speed.value <= SIGNIFICANCE * speed.error:
+        raise NotMeasurable("no-front", NO_FRONT)
+    front = Front(positions, path, positions, frames, speed, step, width, *zones)
+    # A chain's train of waves fills the window, so no uniform material bounds a sum over it.
+    if run.config["direction"] == "chain":
+        return front
+    brief = not run.has_structure and np.ptp(run.time[frames]) < BRIEFEST_SHEET
+    return front if brief else _by_momentum(run, front)
+
+
+def follow_edge(run: RunFile) -> Front:
+    """A front by its leading edge, which stays sharp however long slip takes to finish the rise."""
+    whole = first_guess(run)
+    positions = leading_edge(run, whole)
+    frames = steady_frames(run, frames_inside(run, positions, 2 * margin(run)))
+    speed = front_speed(run, frames, positions, whole)
+    if speed.value <= SIGNIFICANCE * speed.error:
+        raise NotMeasurable("no-front", NO_FRONT)
+    width = foot_width(run, frames, whole, EDGE)
+    path = smooth_path(run, positions, frames.stop, speed.value)
+    zones = (
+        zone_behind(run, frames, path[frames], width, oldest_material(run, frames, path)),
+        zone_ahead(run, frames, path[frames], width),
+    )
+    step = step_between(*(measure_state(run, zone, ("velocity_x",)) for zone in zones))
+    front = Front(positions, path, positions, frames, speed, step, width, *zones, height=EDGE)
+    return _by_momentum(run, front)
+
+
+def _by_momentum(run: RunFile, front: Front) -> Front:
+    """The same front, with the speed of the sharp step that has its momentum."""
+    positions = equal_area_positions(run, front.frames, front.path, front.step, front.width)
+    speed = front_speed(run, front.frames, positions, front.step)
+    return replace(front, mean_positions=positions, speed=speed)
+
+
+def has_clear_edge(step: Step) -> bool:
+    """Whether the foot of the step stands out of one column's noise."""
+    return step.noise_ahead < EDGE / 2 * step.jump
+
+
+def foot_width(run: RunFile, frames: slice, step: Step, height: float) -> float:
+    """The 10–90% rise (Å) of an error function that has the step's slope near that height."""
+    low, high = (height, 2 * height) if height < 0.5 else (height / 2, height)
+    foot = np.median((leading_edge(run, step, low) - leading_edge(run, step, high))[frames])
+    return float(RISE * foot / (ndtri(high) - ndtri(low)))
+
+
+def leading_edge(run: RunFile, step: Step, height: float = EDGE) -> Floats:
+    """Reference x in every frame, Å. The middle of a train of solitons would hop among them."""
+    signal = Signal({"velocity_x": 1.0}, step.ahead + height * step.jump)
+    positions = locate(run, signal, smoothing(run, step, 0))
+    if has_clear_edge(step):  # a soliton that has broken away is too narrow for the fit of a step
+        positions = np.maximum(positions, foremost(run, step.ahead + 2 * EDGE * step.jump))
+    return positions
+
+
+def smoothing(run: RunFile, step: Step, width: float) -> float:
+    """Columns over which to seek a front: as wide as it is, or wider where noise requires."""
+    return max(width / RISE / run.spacing, step.blur)
+
+
+def front_speed(run: RunFile, frames: slice, positions: Floats, step: Step) -> Estimate:
+    """Å/ps."""
+    speed = drift_rate(run.time[frames], positions[frames])
+    uncorrelated = fit_line(run.time[frames], positions[frames]).slope_error
+    return Estimate(speed.value, max(speed.error, uncorrelated, speed_error(run, frames, step)))
+
+
+def first_guess(run: RunFile) -> Step:
+    """Levels from the ends of the window in the first frames, before the front can reach them."""
+    run.require_columns(FEWEST_COLUMNS)
+    run.frames_after(0, run.frames)
+    velocity = run.window("velocity_x", slice(0, 3))[:, : run.columns[:3].min()]
+    third = velocity.shape[1] // 3
+    behind, ahead = velocity[:, :third], velocity[:, -third:]
+    if run.has_piston:  # nothing is shocked yet
+        noise = float(ahead[0].std())
+        step = Step(run.config["shock"]["particle_velocity"], ahead[0].mean(), noise, noise)
+    else:
+        step = Step(behind.mean(), float(np.median(ahead.mean(axis=1))), behind.std(), behind.std())
+    if step.jump <= 0:
+        raise NotMeasurable("no-front", NO_FRONT)
+    return step
+
+
+def step_between(behind: State, ahead: State) -> Step:
+    jump = behind.mean("velocity_x").minus(ahead.mean("velocity_x"))
+    if jump.value <= SIGNIFICANCE * jump.error:
+        raise NotMeasurable("no-front", NO_FRONT)
+    noise = float(np.sqrt((behind.velocity_variance + ahead.velocity_variance) / 2))
+    levels = behind.values["velocity_x"], ahead.values["velocity_x"]
+    return Step(*levels, noise, float(np.sqrt(ahead.velocity_variance)))

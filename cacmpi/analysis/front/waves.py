@@ -1,0 +1,118 @@
+"""Tell one wave from a precursor with a slower front behind it, by the velocity."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from cacmpi.analysis.front.locating import (
+    Signal,
+    frames_inside,
+    is_inside,
+    locate,
+    oldest_material,
+    smooth_path,
+    steady_frames,
+)
+from cacmpi.analysis.front.tracking import (
+    EDGE,
+    Front,
+    Precursor,
+    first_guess,
+    follow_edge,
+    follow_front,
+    foot_width,
+    front_speed,
+    has_clear_edge,
+    leading_edge,
+    smoothing,
+    step_between,
+)
+from cacmpi.analysis.front.width import Step
+from cacmpi.analysis.runfile import NotMeasurable, RunFile
+from cacmpi.analysis.states.means import measure_state
+from cacmpi.analysis.states.structure import has_slipped
+from cacmpi.analysis.states.zones import Zone, margin, zone_ahead, zone_behind
+from cacmpi.analysis.statistics import Estimate, fit_line
+from cacmpi.arrays import Floats
+
+SMALLEST_GAIN = 0.03  # of the precursor's speed over the second front's
+# Of the whole jump in velocity. The wake of one elastic wave can pass for a small second step, so
+# that counts only where the crystal has slipped.
+SMALLEST_PLASTIC_JUMP, SMALLEST_ELASTIC_JUMP = 0.03, 0.25
+TRIAL_LEVELS = np.arange(0.08, 0.97, 0.04)  # of the whole jump, for the velocity between the waves
+PLATEAU = (0.15, 0.55)  # the zone between the waves, as shares of the way from the second front
+
+
+def find_front(run: RunFile) -> Front:
+    """The front that leaves the final state: the second one, if there are two."""
+    if run.has_piston or run.has_structure or run.scalar("defects").any():
+        with suppress(NotMeasurable):
+            if (front := _follow_two_waves(run)) is not None:
+                return front
+    if run.has_piston and has_clear_edge(first_guess(run)):
+        return follow_edge(run)
+    return follow_front(run)
+
+
+def _follow_two_waves(run: RunFile) -> Front | None:
+    """None where the second rise keeps pace with the first, however far behind it lies."""
+    whole, clearance = first_guess(run), 2 * margin(run)
+    if (level := _level_between(run, whole)) is None:
+        return None
+    first, second = replace(whole, behind=level), replace(whole, ahead=level)
+    for _ in range(2):  # the levels that are measured give better positions
+        height = EDGE if has_clear_edge(first) else 0.5
+        leading = leading_edge(run, first, height)
+        middle = Signal({"velocity_x": 1.0}, (second.behind + second.ahead) / 2)
+        trailing = locate(run, middle, smoothing(run, second, margin(run) / 2))
+        inside = [frames_inside(run, positions, clearance) for positions in (leading, trailing)]
+        frames = steady_frames(run, slice(inside[1].start, min(part.stop for part in inside)))
+        fast = front_speed(run, frames, leading, first)
+        slow = front_speed(run, frames, trailing, second)
+        path = smooth_path(run, trailing, frames.stop, slow.value)
+        head = smooth_path(run, leading, frames.stop, fast.value)[frames]
+        apart = head - path[frames]
+        if apart[-1] < clearance:
+            return None
+        behind = zone_behind(run, frames, path[frames], 0, oldest_material(run, frames, path))
+        between = Zone(frames, *(path[frames] + share * apart for share in PLATEAU))
+        ahead = zone_ahead(run, frames, head, foot_width(run, frames, first, height))
+        states = [measure_state(run, zone, run.shares) for zone in (behind, between, ahead)]
+        second, first = step_between(*states[:2]), step_between(*states[1:])
+    if slow.value <= 0 or not _draws_away(run, frames, leading - trailing, fast, slow):
+        return None
+    slipped = has_slipped(run, states[0], states[2])
+    if second.jump < (SMALLEST_PLASTIC_JUMP if slipped else SMALLEST_ELASTIC_JUMP) * whole.jump:
+        return None
+    precursor = Precursor(leading, fast, between)
+    return Front(trailing, path, trailing, frames, slow, second, 0.0, behind, ahead, precursor)
+
+
+def _draws_away(run: RunFile, frames: slice, apart: Floats, fast: Estimate, slow: Estimate) -> bool:
+    """A plastic front wanders, so a short run gives it a wide error: a plain gain counts too."""
+    gain, line = fast.minus(slow), fit_line(run.time[frames], apart[frames])
+    plain = line.slope > max(5 * line.slope_error, 1.5 * margin(run) / np.ptp(run.time[frames]))
+    return gain.value > SMALLEST_GAIN * fast.value and (plain or gain.value > 3 * gain.error)
+
+
+def _level_between(run: RunFile, whole: Step) -> float | None:
+    """The velocity (km/s) of the tread with which two steps fit the frames best, if any is long.
+
+    A step from a up to b lowers the summed squares by 2(b − a) times the running sum of the
+    velocity less (a + b)/2, taken where that sum peaks.
+    """
+    gains = np.zeros(len(TRIAL_LEVELS))
+    for block, velocity in run.blocks("velocity_x", slice(0, run.frames)):
+        sums = np.nan_to_num((velocity - whole.ahead) / whole.jump).cumsum(axis=1)
+        counts = 1 + np.arange(sums.shape[1])
+        one_step = (sums - counts / 2).max(axis=1)
+        for index, level in enumerate(TRIAL_LEVELS):
+            low, high = sums - counts * level / 2, sums - counts * (1 + level) / 2
+            gain = level * low.max(axis=1) + (1 - level) * high.max(axis=1) - one_step
+            first, second = (run.low[block] + run.spacing * s.argmax(axis=1) for s in (low, high))
+            seen = first - second > margin(run)
+            for positions in (first, second):
+                seen &= is_inside(run, block, positions, margin(run))
+            gains[index] += gain[seen].sum()
+    return whole.ahead + TRIAL_LEVELS[gains.argmax()] * whole.jump if gains.max() > 0 else None

@@ -1,0 +1,1 @@
+"""The figures of a run. Only `titles` can be imported without Matplotlib."""

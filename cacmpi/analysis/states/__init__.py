@@ -1,0 +1,1 @@
+"""The zones on either side of the front, and the mean state of the material in them."""

@@ -1,0 +1,93 @@
+"""The figures of a Hugoniot by piston velocity. A marker tells the state behind the front."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from cacmpi.analysis.style import BLACK
+from cacmpi.studies.drawing import (
+    GREY,
+    LOOKS,
+    direction_label,
+    draw_points,
+    material_panels,
+    with_legend,
+)
+from cacmpi.studies.hugoniot.fits import Series
+from cacmpi.studies.hugoniot.models import experiment
+from cacmpi.studies.model import column, grouped
+
+_MARKERS = {"elastic": "o", "plastic": "s", "disordered": "^"}
+_STRESS = "stress jump σxx (GPa)"
+
+
+def speeds(series: Sequence[Series]) -> Figure:
+    labels = "particle velocity v (km/s)", "shock speed U (km/s)"
+    figure, panels = _draw(series, "particle_velocity", "shock_speed", labels)
+    for one in series:
+        axes, colour = panels[one.config.material.name], LOOKS[one.config.direction]["color"]
+        if split := [row for row in one.points if row.get("precursor_speed") is not None]:
+            look: dict[str, Any] = {"marker": "D", "markerfacecolor": "none"}
+            draw_points(axes, split, "particle_velocity", "precursor_speed", color=colour, **look)
+            axes.plot([], [], linestyle="none", color=GREY, label="elastic precursor", **look)
+        draw_experiment(axes, series, one, "particle_velocity", "shock_speed")
+    for axes in panels.values():
+        axes.set_xlim(left=0)
+    return with_legend(figure)
+
+
+def volume(series: Sequence[Series]) -> Figure:
+    figure, panels = _draw(series, "volume", "stress_jump", ("volume V / V₀", _STRESS))
+    for one in series:
+        draw_experiment(panels[one.config.material.name], series, one, "volume", "stress_jump")
+    for axes in panels.values():
+        axes.set(xlim=(None, 1), ylim=(0, None))
+    return with_legend(figure)
+
+
+def temperature(series: Sequence[Series]) -> Figure:
+    labels = _STRESS, "temperature behind (K)"
+    figure, panels = _draw(series, "stress_jump", "temperature_behind", labels)
+    for axes in panels.values():
+        axes.set(xlim=(0, None), ylim=(0, None))
+    return with_legend(figure)
+
+
+FIGURES = {"velocity": speeds, "volume": volume, "temperature": temperature}
+
+
+def draw_experiment(
+    axes: Any, series: Sequence[Series], like: Series, x: str, y: str, scale: float = 1
+) -> None:
+    """Up to the fastest shock in the same material. Nothing, where the line is not known."""
+    same = [one for one in series if one.config.material == like.config.material]
+    if like is not same[0] or (line := experiment(like.config)) is None:
+        return
+    fastest = max(max(column(one.points, "particle_velocity")) for one in same)
+    rows = [
+        vars(state) | {"volume": 1 - state.strain}
+        for state in line.states(np.linspace(0, 1.03 * fastest, 40))
+    ]
+    if np.isfinite(column(rows, y)).all():
+        look = {"color": BLACK, "linestyle": "--", "label": "experiment, polycrystal"}
+        axes.plot(scale * np.array(column(rows, x)), column(rows, y), **look)
+
+
+def _draw(
+    series: Sequence[Series], x: str, y: str, labels: tuple[str, str]
+) -> tuple[Figure, dict[str, Any]]:
+    figure, columns = material_panels([one.config.material.name for one in series], *labels)
+    panels = {name: axes for name, (axes,) in columns.items()}
+    for one in series:
+        axes, colour = panels[one.config.material.name], LOOKS[one.config.direction]["color"]
+        points = [
+            row | {"volume": 1 - row["strain"], "volume_error": row["strain_error"]}
+            for row in one.points
+        ]
+        for (state,), rows in grouped(points, "state_behind").items():
+            label = f"{direction_label(one.config.direction)} {state}"
+            look: dict[str, Any] = {"marker": _MARKERS[state], "markersize": 6, "capsize": 0}
+            draw_points(axes, rows, x, y, color=colour, label=label, **look)
+    return figure, panels

@@ -1,0 +1,1 @@
+"""Running any study: its request, its cases' folders, and the collection of their results."""

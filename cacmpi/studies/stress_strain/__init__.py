@@ -1,0 +1,1 @@
+"""The study of stress against uniform strain."""
