@@ -15,6 +15,7 @@ from cacmpi.analysis.runfile import FEWEST_FRAMES, NotMeasurable, RunFile
 from cacmpi.analysis.states.means import State, between_halves
 from cacmpi.analysis.states.sound import speed_error
 from cacmpi.analysis.statistics import Estimate, block_mean, drift_rate, fit_line
+from cacmpi.arrays import Floats
 from cacmpi.physics.units import KM_PER_S
 
 ERRORS = 3.5
@@ -59,20 +60,24 @@ def _changes(run: RunFile, front: Front, behind: State | None) -> Iterator[str]:
     halves = run.halves(front.frames)
     if min(half.stop - half.start for half in halves) < FEWEST_FRAMES:
         return
-    early, late = (_speed_during(run, front, half) for half in halves)
-    if (change := late.minus(early).times(1 / front.speed.value)).exceeds(SPEED_TOLERANCE, ERRORS):
-        yield f"its speed changes by {change.value:+.1%}"
+    # Sound moves the equivalent step, and a growing train the crest; a true change moves both.
+    changes = []
+    for positions in (front.mean_positions, front.positions):
+        early, late = (_speed_during(run, front, positions, half) for half in halves)
+        changes.append(late.minus(early).times(1 / front.speed.value))
+    if all(change.exceeds(SPEED_TOLERANCE, ERRORS) for change in changes):
+        yield f"its speed changes by {changes[0].value:+.1%}"
     if behind is not None:
         with suppress(NotMeasurable):
             yield from _state_changes(run, behind, halves)
 
 
-def _speed_during(run: RunFile, front: Front, frames: slice) -> Estimate:
+def _speed_during(run: RunFile, front: Front, positions: Floats, frames: slice) -> Estimate:
     """Its error is from the frames' scatter and thermal sound, twice the least that that gives.
 
     That of `drift_rate` would not do, because it takes a slowing down for part of the wander.
     """
-    line = fit_line(run.time[frames], front.mean_positions[frames])
+    line = fit_line(run.time[frames], positions[frames])
     return Estimate(line.slope, hypot(line.slope_error, 2 * speed_error(run, frames, front.step)))
 
 
