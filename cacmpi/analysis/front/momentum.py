@@ -5,10 +5,11 @@ faster than the shock, and the troughs behind fall back by as much. Momentum is 
 equivalent step moves at the shock's speed whatever the train does.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from cacmpi.analysis.front.width import Step
-from cacmpi.analysis.runfile import RunFile
+from cacmpi.analysis.runfile import RunFile, split_frames
 from cacmpi.arrays import Floats
 
 # How far momentum is summed, in r0: behind, past the train; ahead, past the front's foot.
@@ -17,11 +18,16 @@ ROOM_SHARE = 0.9  # of the way to a band, at most
 
 
 def equal_area_positions(
-    run: RunFile, frames: slice, path: Floats, step: Step, width: float
+    run: RunFile,
+    frames: slice,
+    path: Floats,
+    width: float,
+    levels: Mapping[str, tuple[float, float]],
 ) -> Floats:
     """Reference x (Å) in each frame of `path`, which must lie somewhere in the front.
 
     `frames` are the steady ones, which set the range of the sum, and `width` (Å) is the front's.
+    `levels` has the values behind and ahead of each profile that is summed; they count alike.
     """
     stop, r0 = len(path), run.neighbour_distance
     behind, ahead = (
@@ -31,12 +37,13 @@ def equal_area_positions(
         for room, r0s in ((path - run.low[:stop], BEHIND), (run.high[:stop] - path, AHEAD))
     )
     positions = path.copy()
-    for block, velocity in run.blocks("velocity_x", slice(0, stop)):
+    for block in split_frames(slice(0, stop)):
         distance = run.reference_x(block) - path[block, None]
         # The outer half of the range fades out, so that no crest enters the sum all at once.
         reach = np.where(distance < 0, behind[block, None], ahead[block, None])
         weight = np.clip(2 - 2 * np.abs(distance) / reach, 0, 1)
         sharp = np.clip(0.5 - distance / run.spacing, 0, 1)
-        excess = (velocity - step.ahead) / step.jump - sharp
+        rises = [(run.window(n, block) - low) / (top - low) for n, (top, low) in levels.items()]
+        excess = np.mean(rises, axis=0) - sharp
         positions[block] += run.spacing * np.nansum(weight * excess, axis=1)
     return positions

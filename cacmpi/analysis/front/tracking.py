@@ -28,8 +28,7 @@ from cacmpi.physics.units import KM_PER_S
 FEWEST_COLUMNS = 12
 EDGE = 0.15  # of the jump in velocity; a weaker precursor is not seen
 SIGNIFICANCE = 5  # standard errors by which the jump and the speed must exceed zero
-# ps measured. A sheet has few atoms in a column, so over less time the noise in its momentum is
-# worse than the bias of its first crest.
+# ps measured. A sheet has few atoms in a column, so the sum over it needs time to lose its noise.
 BRIEFEST_SHEET = 10
 NO_FRONT = (
     "no front stands out of the thermal noise; use a stronger shock, a wider lattice or more time"
@@ -93,7 +92,13 @@ def follow_front(run: RunFile) -> Front:
     if run.config["direction"] == "chain":
         return front
     brief = not run.has_structure and np.ptp(run.time[frames]) < BRIEFEST_SHEET
-    return front if brief else _by_momentum(run, front)
+    if brief:
+        return front
+    if run.has_piston:  # whose strain is uneven where the crystal has slipped
+        return _by_momentum(run, front)
+    # The bands send sound backward, which cancels between the velocity and the strain.
+    strain = behind.values["strain_xx"], ahead.values["strain_xx"]
+    return _by_momentum(run, front, strain_xx=strain)
 
 
 def follow_edge(run: RunFile) -> Front:
@@ -115,9 +120,10 @@ def follow_edge(run: RunFile) -> Front:
     return _by_momentum(run, front)
 
 
-def _by_momentum(run: RunFile, front: Front) -> Front:
+def _by_momentum(run: RunFile, front: Front, **levels: tuple[float, float]) -> Front:
     """The same front, with the speed of the sharp step that has its momentum."""
-    positions = equal_area_positions(run, front.frames, front.path, front.step, front.width)
+    levels["velocity_x"] = front.step.behind, front.step.ahead
+    positions = equal_area_positions(run, front.frames, front.path, front.width, levels)
     speed = front_speed(run, front.frames, positions, front.step)
     return replace(front, mean_positions=positions, speed=speed)
 
