@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from cacmpi.analysis import analyze
     from cacmpi.config import Config, load_config, make_config
     from cacmpi.crystal.kinds import predict
-    from cacmpi.driver.export import export
-    from cacmpi.driver.preflight import check
+    from cacmpi.driver.output.export import export
+    from cacmpi.driver.planning.preflight import check
     from cacmpi.driver.runner import RunResult, resume, run
     from cacmpi.statics.relax import relax
 
@@ -39,9 +39,9 @@ __all__ = [
 _HOMES = {
     "analysis": ("analyze",),
     "config": ("Config", "load_config", "make_config"),
-    "driver.export": ("export",),
+    "driver.output.export": ("export",),
     "crystal.kinds": ("predict",),
-    "driver.preflight": ("check",),
+    "driver.planning.preflight": ("check",),
     "driver.runner": ("RunResult", "resume", "run"),
     "statics.relax": ("relax",),
 }

@@ -87,7 +87,7 @@ def _lammps_process():
 
 def _run_lammps(path, symbols, species, positions, box):
     sys.path.append(str(Path(__file__).parents[1] / "tools"))
-    from lammps_reference import start_lammps
+    from references.sheet import start_lammps
 
     style, count = STYLES[path.suffix], len(species)
     with closing(start_lammps()) as lmp:

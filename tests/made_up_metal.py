@@ -3,7 +3,7 @@
 import numpy as np
 
 from cacmpi.config import dump_config, make_config
-from cacmpi.io.snapshots import Snapshot, write_snapshot
+from cacmpi.io.formats.snapshots import Snapshot, write_snapshot
 from cacmpi.parallel.world import World
 
 HALF_CELL = 1.8  # Å

@@ -7,7 +7,7 @@ import numpy as np
 from made_up_runs import DENSITY, SPACING, write_run
 from scipy.special import ndtr
 
-from cacmpi.io.profiles_layout import PROFILES
+from cacmpi.io.formats.profiles_layout import PROFILES
 
 SHARES = ("share_fcc", "share_hcp", "share_bcc", "share_other")
 UNITS = (

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from cacmpi.config import dump_config, make_config
-from cacmpi.io.profiles import Frame, ProfileWriter
-from cacmpi.io.profiles_layout import PROFILES
+from cacmpi.io.formats.profiles import Frame, ProfileWriter
+from cacmpi.io.formats.profiles_layout import PROFILES
 from cacmpi.parallel.world import World
 
 SPACING = 2.2  # Å

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cacmpi.config import dump_config, make_config
-from cacmpi.io.snapshots import Snapshot, write_snapshot
+from cacmpi.io.formats.snapshots import Snapshot, write_snapshot
 from cacmpi.parallel.world import World
 
 SPACING = np.array([2.2, 1.27])  # of columns and half-rows, Å

@@ -32,10 +32,10 @@ class Tiling:
     def __init__(self, mesh):
         self.mesh, self.n = mesh, mesh.element.size
         self.planar = mesh.lattice.direction != "chain"
-        self.period = 2 * mesh.rows if self.planar else 1
+        self.period = 2 * mesh.column_atoms if self.planar else 1
         self.sites = [
             (c, k)
-            for c in range(-mesh.pad, mesh.columns + mesh.pad)
+            for c in range(-mesh.boundary, mesh.columns + mesh.boundary)
             for k in (range(c % 2, self.period, 2) if self.planar else [0])
         ]
         self.number = {site: number for number, site in enumerate(self.sites)}
@@ -104,7 +104,7 @@ class Tiling:
 
 
 class Oracle(Tiling):
-    """Forces and energy of six fixed bonds. Displacements `u` are (point, 2), pads included.
+    """Forces and energy of six fixed bonds. Displacements `u` are (point, 2), boundaries included.
 
     `thermal_stress` is (xx, yy) in eV/Å³ for the elements behind and for those ahead.
     """

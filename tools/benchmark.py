@@ -14,20 +14,19 @@ import sys
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # before NumPy starts threads of its own
 
-from bench import footprint, many_ranks, metal_limits, metals, speed  # noqa: E402
+from bench import footprint, many_ranks, metal_model, metals, speed, whole_job  # noqa: E402
 from bench.harness import Bench, mpiexec  # noqa: E402
 
 ON_TWO_RANKS = (
     metals.COMPARISONS
-    | metal_limits.COMPARISONS
+    | metal_model.COMPARISONS
     | speed.COMPARISONS
     | {"model": many_ranks.efficiency_model}
 )
 ON_THEIR_OWN = (
     metals.MEASUREMENTS
-    | metal_limits.MEASUREMENTS
     | footprint.MEASUREMENTS
-    | {"ranks": many_ranks.traffic}
+    | {"ranks": many_ranks.traffic, "whole-job": whole_job.compare}
 )
 
 

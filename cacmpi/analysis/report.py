@@ -13,8 +13,8 @@ from cacmpi.analysis.runfile import NotMeasurable, RunFile, read_run
 from cacmpi.analysis.shock import measure_shock
 from cacmpi.analysis.states.mean_profile import average_profiles
 from cacmpi.errors import InputError, RunError
-from cacmpi.io.folder import write_text
-from cacmpi.io.relaxation import read_results
+from cacmpi.io.formats.relaxation import read_results
+from cacmpi.io.storage.folder import write_text
 
 WRITE_ERRORS = (OSError, InputError, RunError)
 

@@ -11,9 +11,9 @@ import yaml
 
 from cacmpi.analysis.statistics import time_weights
 from cacmpi.arrays import Floats
-from cacmpi.io.profiles_layout import stored_profiles
-from cacmpi.io.reading import open_run, written_frames
-from cacmpi.io.upgrade import neighbour_distance, read_profile, stored_state
+from cacmpi.io.formats.profiles_layout import stored_profiles
+from cacmpi.io.formats.reading import open_run, written_frames
+from cacmpi.io.formats.upgrade import neighbour_distance, read_profile, stored_state
 
 FIELDS = ("velocity_x", "temperature", "stress_xx", "strain_xx")  # that every run has
 FRAMES_PER_READ = 64

@@ -12,7 +12,7 @@ from cacmpi.analysis.result import (
     Result,
     with_error,
 )
-from cacmpi.io.relaxation import Relaxation
+from cacmpi.io.formats.relaxation import Relaxation
 
 
 def summary(result: Result) -> str:

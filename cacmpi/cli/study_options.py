@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from cacmpi.cli.options import add_set, add_walltime, items, one, path
-from cacmpi.config import dump_config, load_config, values
-from cacmpi.config.composition import composition, formula
-from cacmpi.config.elements import find_element
-from cacmpi.config.lattices import LATTICES
+from cacmpi.config import dump_config, load_config
+from cacmpi.config.rules.lattices import LATTICES
+from cacmpi.config.text import values
+from cacmpi.config.text.composition import composition, formula
+from cacmpi.config.text.elements import find_element
 from cacmpi.errors import InputError
 from cacmpi.studies.model import Study
 from cacmpi.studies.runner.request import Request, stated_keys

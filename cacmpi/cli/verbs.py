@@ -45,7 +45,7 @@ def init(arguments: Namespace) -> None:
 def check(arguments: Namespace) -> None:
     config = _load(arguments)
 
-    from cacmpi.driver.preflight import check
+    from cacmpi.driver.planning.preflight import check
 
     print(check(config, arguments.ranks or launched_size()).summary())
 
@@ -100,7 +100,7 @@ def analyze(arguments: Namespace) -> None:
 
 @_serial
 def export(arguments: Namespace) -> None:
-    from cacmpi.driver.export import export
+    from cacmpi.driver.output.export import export
 
     for path in export(arguments.folder, arguments.format, arguments.output):
         print(path)

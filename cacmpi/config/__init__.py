@@ -1,7 +1,6 @@
 """The config of a run: its schema, and reading it from YAML as people type it."""
 
 from cacmpi.config.examples import example_names, example_text
-from cacmpi.config.lengths import Length, in_columns
 from cacmpi.config.loading import (
     dump_config,
     flatten,
@@ -11,8 +10,9 @@ from cacmpi.config.loading import (
     with_overrides,
 )
 from cacmpi.config.materials import Material
-from cacmpi.config.notices import config_notices
+from cacmpi.config.rules.notices import config_notices
 from cacmpi.config.schema import Config
+from cacmpi.config.text.lengths import Length, in_columns
 
 __all__ = [
     "Config",

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cacmpi.config.values import choice
+from cacmpi.config.text.values import choice
 from cacmpi.errors import InputError
 
 

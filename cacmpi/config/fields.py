@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer
 
-from cacmpi.config import lengths, values
-from cacmpi.config.composition import Composition, composition
-from cacmpi.config.elements import species_name
-from cacmpi.config.lengths import Length
+from cacmpi.config.text import lengths, values
+from cacmpi.config.text.composition import Composition, composition
+from cacmpi.config.text.elements import species_name
+from cacmpi.config.text.lengths import Length
 
 
 class Section(BaseModel):

@@ -8,17 +8,17 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
-from cacmpi.config import values
-from cacmpi.config.composition import may_mean_weight
-from cacmpi.config.conflicts import Problem, conflicts, lattice_conflicts
-from cacmpi.config.decoding import read_text
-from cacmpi.config.defaults import with_defaults, without_defaults
-from cacmpi.config.document import Document, parse_document
-from cacmpi.config.material_conflicts import mass_conflicts, material_conflicts
 from cacmpi.config.materials import Material
 from cacmpi.config.overrides import apply_overrides
-from cacmpi.config.problems import reworded
+from cacmpi.config.rules.conflicts import Problem, conflicts, lattice_conflicts
+from cacmpi.config.rules.defaults import with_defaults, without_defaults
+from cacmpi.config.rules.material_conflicts import mass_conflicts, material_conflicts
+from cacmpi.config.rules.problems import reworded
 from cacmpi.config.schema import Config, Spelling
+from cacmpi.config.text import values
+from cacmpi.config.text.composition import may_mean_weight
+from cacmpi.config.text.decoding import read_text
+from cacmpi.config.text.document import Document, parse_document
 from cacmpi.errors import InputError
 
 _MOST_PROBLEMS = 10

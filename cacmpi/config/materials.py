@@ -6,10 +6,10 @@ from typing import Annotated
 
 from pydantic import model_validator
 
-from cacmpi.config import values
-from cacmpi.config.elements import species_name
 from cacmpi.config.fields import Label, Section, real
-from cacmpi.config.lattices import ELASTIC_LIMITS as ELASTIC_LIMITS
+from cacmpi.config.rules.lattices import ELASTIC_LIMITS as ELASTIC_LIMITS
+from cacmpi.config.text import values
+from cacmpi.config.text.elements import species_name
 from cacmpi.errors import InputError
 
 # C111 and C1111 are the tables' Eulerian (hatted) constants; C11 is the same in both forms.

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from cacmpi.config.document import MOST_DEPTH, Document, parse_document
-from cacmpi.config.lattices import LATTICES, VARYING_KEYS
-from cacmpi.config.values import is_absent, is_word, shown
+from cacmpi.config.rules.lattices import LATTICES, VARYING_KEYS
+from cacmpi.config.text.document import MOST_DEPTH, Document, parse_document
+from cacmpi.config.text.values import is_absent, is_word, shown
 from cacmpi.errors import InputError
 
 # Two ways to say one thing: setting either drops the other.

@@ -10,7 +10,6 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, PrivateAttr, model_serializer, model_validator
 
-from cacmpi.config import values
 from cacmpi.config.fields import (
     OR_ABSENT,
     OR_DEFAULTS,
@@ -22,8 +21,8 @@ from cacmpi.config.fields import (
     real,
     whole,
 )
-from cacmpi.config.lattices import LATTICES, NOT_WITH_EAM
 from cacmpi.config.materials import Material
+from cacmpi.config.rules.lattices import LATTICES, NOT_WITH_EAM
 from cacmpi.config.sections import (
     Domain,
     Mesh,
@@ -35,6 +34,7 @@ from cacmpi.config.sections import (
     Time,
     Window,
 )
+from cacmpi.config.text import values
 
 # A dump is silent on these unless they are set, so that it matches those of earlier releases.
 _ONLY_IF_GIVEN = ("masses",)

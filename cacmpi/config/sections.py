@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, model_serializer, model_validator
 
-from cacmpi.config import values
 from cacmpi.config.fields import (
     OR_ABSENT,
     Columns,
@@ -22,7 +21,8 @@ from cacmpi.config.fields import (
     real,
     whole,
 )
-from cacmpi.config.lattices import PAIR_STYLES
+from cacmpi.config.rules.lattices import PAIR_STYLES
+from cacmpi.config.text import values
 
 DEFAULT_SHOCK_STRAIN = 0.05
 

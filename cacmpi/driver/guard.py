@@ -8,7 +8,7 @@ import numpy as np
 
 from cacmpi.arrays import Floats
 from cacmpi.crystal.protocol import Fault
-from cacmpi.driver.refusals import ACCURATE_PHASE
+from cacmpi.driver.planning.refusals import ACCURATE_PHASE
 from cacmpi.errors import Notice, RunError, everywhere
 from cacmpi.physics.numerics import round_down
 from cacmpi.window.manager import Window
@@ -19,8 +19,8 @@ FULL_CHECK_STEPS = 2000  # at most, between two checks of the bonds and the temp
 class Guard:
     def __init__(self, window: Window) -> None:
         self._window, self._domain = window, window.domain
-        self._speed = window.domain.model.speed_limit
-        self._temperature = window.domain.model.temperature_limit
+        self._speed = window.domain.model.limits.speed
+        self._temperature = window.domain.model.limits.temperature
         self._warned: set[str] = set()
 
     def runaways(self) -> int:
@@ -92,4 +92,4 @@ class Guard:
         if model.dt > longest:
             shorter = round_down(longest, 2)
             return f"the time step is too long for this state; lower time.step to {shorter} ps"
-        return model.likely_cause(self._domain.mesh)
+        return model.limits.likely_cause(self._domain.mesh)

@@ -1,12 +1,10 @@
 """The state at time zero."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from cacmpi.arrays import Floats, Ints
-from cacmpi.crystal.cells import chunks
 from cacmpi.crystal.protocol import Mesh, Model
+from cacmpi.crystal.segments import chunks
 from cacmpi.parallel.domain import Domain
 from cacmpi.parallel.world import World
 
@@ -15,16 +13,13 @@ def initial_points(
     world: World, model: Model, mesh: Mesh, cuts: Ints, relaxed: Floats | None = None
 ) -> Floats:
     """This rank's rows. `relaxed` gives them displacements on top of the uniform strain."""
-    if (start := model.config.thermostat.start_temperature) is not None:
-        sides = tuple(replace(side, temperature=start) for side in model.sides)
-        model = replace(model, sides=sides)  # type: ignore[type-var]
     owned = int(cuts[world.rank]), int(cuts[world.rank + 1])
 
     def place(first: int, stop: int) -> slice:
         return slice(*(mesh.points_before(np.array([first, stop])) - mesh.points_before(owned[0])))
 
     points = np.empty((place(*owned).stop, model.row_width))
-    for warm_up in model.warm_ups(mesh):
+    for warm_up in model.start.warm_ups(mesh):
         domain = Domain(world, warm_up.model, mesh, cuts)
         for first, stop in chunks(mesh, *owned):
             rows = warm_up.rows(first, stop)

@@ -6,19 +6,19 @@ from pathlib import Path
 
 from cacmpi.driver.guard import Guard
 from cacmpi.driver.initial import initial_points
-from cacmpi.driver.journal import Journal
 from cacmpi.driver.loop import simulate
-from cacmpi.driver.preflight import Checked
-from cacmpi.driver.recorder import Recorder
-from cacmpi.driver.restoring import restore
-from cacmpi.driver.run_config import Setup, store_calibration, store_config
-from cacmpi.driver.start_from import relaxed_displacements
+from cacmpi.driver.output.journal import Journal
+from cacmpi.driver.output.recorder import Recorder
+from cacmpi.driver.planning.preflight import Checked
+from cacmpi.driver.restart.restoring import restore
+from cacmpi.driver.restart.run_config import Setup, store_calibration, store_config
+from cacmpi.driver.restart.start_from import relaxed_displacements
+from cacmpi.driver.restart.stored import Stored
 from cacmpi.driver.stopping import Deadline
-from cacmpi.driver.stored import Stored
 from cacmpi.errors import InputError, Notice, RunError
-from cacmpi.io.checkpoints import Checkpoint
-from cacmpi.io.folder import make_folder
-from cacmpi.io.profiles import writer_name
+from cacmpi.io.formats.checkpoints import Checkpoint
+from cacmpi.io.formats.profiles import writer_name
+from cacmpi.io.storage.folder import make_folder
 from cacmpi.parallel.domain import Domain
 from cacmpi.parallel.slabs import cut_slabs
 from cacmpi.parallel.world import World

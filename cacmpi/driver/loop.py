@@ -5,8 +5,8 @@ from contextlib import suppress
 import numpy as np
 
 from cacmpi.driver.guard import Guard
-from cacmpi.driver.progress import Progress
-from cacmpi.driver.recorder import Recorder
+from cacmpi.driver.output.progress import Progress
+from cacmpi.driver.output.recorder import Recorder
 from cacmpi.driver.stopping import Deadline
 from cacmpi.errors import RunError
 from cacmpi.window.manager import FrontLost, Window

@@ -7,18 +7,28 @@ from typing import Any
 
 from cacmpi.config import Config
 from cacmpi.driver.job import Job, RunResult
-from cacmpi.driver.journal import Journal
-from cacmpi.driver.preflight import Checked, check_run
-from cacmpi.driver.progress import Progress
-from cacmpi.driver.resuming import expect_resumable, resumed_config, same_inputs, why_start_anew
-from cacmpi.driver.run_config import describe_setup, input_checksums, input_files, potential_copy
+from cacmpi.driver.output.journal import Journal
+from cacmpi.driver.output.progress import Progress
+from cacmpi.driver.planning.preflight import Checked, check_run
+from cacmpi.driver.restart.resuming import (
+    expect_resumable,
+    resumed_config,
+    same_inputs,
+    why_start_anew,
+)
+from cacmpi.driver.restart.run_config import (
+    describe_setup,
+    input_checksums,
+    input_files,
+    potential_copy,
+)
+from cacmpi.driver.restart.stored import Stored, read_stored, steps_in, time_step
 from cacmpi.driver.stopping import Deadline, watching_signals
-from cacmpi.driver.stored import Stored, read_stored, steps_in, time_step
 from cacmpi.errors import InputError, Notice, everywhere
-from cacmpi.io.aside import copy_aside, move_aside, move_was_interrupted
-from cacmpi.io.checkpoints import NoCheckpoint, newest_checkpoint
-from cacmpi.io.folder import CALIBRATION_FILE, CONFIG_FILE, claim_existing, claim_new
-from cacmpi.io.profiles_layout import TIMING
+from cacmpi.io.formats.checkpoints import NoCheckpoint, newest_checkpoint
+from cacmpi.io.formats.profiles_layout import TIMING
+from cacmpi.io.storage.aside import copy_aside, move_aside, move_was_interrupted
+from cacmpi.io.storage.folder import CALIBRATION_FILE, CONFIG_FILE, claim_existing, claim_new
 from cacmpi.parallel.world import World, get_world
 from cacmpi.version import VERSION
 

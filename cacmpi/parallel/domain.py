@@ -5,7 +5,7 @@ import numpy as np
 from cacmpi.arrays import Array, Floats, Ints
 from cacmpi.crystal.protocol import Mesh, Model, Remap, Slab
 from cacmpi.kernels.clock import LISTS
-from cacmpi.parallel.halo import Halo, pad_starts
+from cacmpi.parallel.halo import Halo, boundary_starts
 from cacmpi.parallel.routes import Route, fetch, route
 from cacmpi.parallel.slabs import balanced, cut_slabs
 from cacmpi.parallel.timing import WORK, Stopwatch
@@ -20,8 +20,8 @@ class Domain:
     def __init__(self, world: World, model: Model, mesh: Mesh, cuts: Ints | None = None) -> None:
         self.world, self.model = world, model
         self.stopwatch = Stopwatch()
-        self.image_offsets = model.image_offsets(mesh)
-        self._depth = model.steps_per_exchange(mesh)
+        self.image_offsets = model.sharing.image_offsets(mesh)
+        self._depth = model.sharing.steps_per_exchange(mesh)
         self._conveyor: dict[int, tuple[Route, Remap]] = {}
         self._busy, self._timed = 0, 0  # ns and steps, since the times were last compared
         self._build(mesh, cut_slabs(model, mesh, world.size) if cuts is None else cuts)
@@ -86,16 +86,18 @@ class Domain:
             self._build(mesh, cuts)
         with self.world.together():
             remap.apply(self.slab, self.owned_slots, old, number)
-        if self.model.image_sources(mesh):  # the images stay where the remap put them
-            before = self._pad_means()
+        if self.model.sharing.image_sources(mesh):  # the images stay where the remap put them
+            before = self._boundary_means()
             self.refresh()
-            self.image_offsets = self.image_offsets + self.world.sum(before - self._pad_means())
+            self.image_offsets = self.image_offsets + self.world.sum(
+                before - self._boundary_means()
+            )
         self.refresh()
 
     def _balanced(self) -> Ints:
         """Timings may decide the cuts, since no result depends on those."""
         world = self.world
-        if world.size == 1 or not self.model.cost_varies or self._timed < BALANCE_STEPS:
+        if world.size == 1 or not self.model.sharing.cost_varies or self._timed < BALANCE_STEPS:
             return self.cuts
         busy = world.sum(self._busy * (np.arange(world.size) == world.rank))
         self._busy = self._timed = 0
@@ -103,19 +105,21 @@ class Domain:
 
     def _build(self, mesh: Mesh, cuts: Ints) -> None:
         self.mesh, self.cuts = mesh, cuts
-        held = self.model.halo_limits(mesh, cuts, self._depth if len(cuts) > 2 else 0)
+        held = self.model.sharing.halo_limits(mesh, cuts, self._depth if len(cuts) > 2 else 0)
         self.slab: Slab = self.model.slab(mesh, *(int(ends[self.world.rank]) for ends in held))
         if len(cuts) > 2:
-            self.slab.serve(*self.owned, self._depth)
+            self.slab.limit_to(*self.owned, self._depth)
         self._halo = Halo(self.world, self.model, mesh, self.slab, cuts, held)
         self.owned_slots = self.slab.slots_of(*self.owned)
         self._first_point = int(mesh.points_before(self.owned[0]))
 
     def _plan_move(self, mesh: Mesh, shift: int, cuts: Ints) -> tuple[Route, Remap]:
         old, rank = self.mesh, self.world.rank
-        sources = self.model.source_columns(old, shift, cuts[:-1], cuts[1:])
+        sources = self.model.moves.source_columns(old, shift, cuts[:-1], cuts[1:])
         transfers = route(rank, old.points_before(self.cuts), *map(old.points_before, sources))
-        return transfers, self.model.remap(old, mesh, shift, int(cuts[rank]), int(cuts[rank + 1]))
+        return transfers, self.model.moves.remap(
+            old, mesh, shift, int(cuts[rank]), int(cuts[rank + 1])
+        )
 
     def _read(self, slots: Array) -> Floats:
         rows = np.empty((len(slots), self.model.row_width))
@@ -127,10 +131,10 @@ class Domain:
             self.owned_slots[first - self._first_point : stop - self._first_point], out
         )
 
-    def _pad_means(self) -> Floats:
+    def _boundary_means(self) -> Floats:
         means = np.zeros_like(self.image_offsets)
-        for mean, start in zip(means, pad_starts(self.mesh), strict=True):
+        for mean, start in zip(means, boundary_starts(self.mesh), strict=True):
             if self.owned[0] <= start < self.owned[1]:
-                rows = self._read(self.slab.slots_of(start, start + self.mesh.pad))
+                rows = self._read(self.slab.slots_of(start, start + self.mesh.boundary))
                 mean[:] = [rows[:, axis].mean() for axis in range(len(mean))]
         return means

@@ -1,4 +1,5 @@
-"""Filling the columns that a slab holds but does not own: its halo, and pads that are images."""
+"""Filling the columns that a slab holds but does not own: its halo, and boundaries that are images.
+"""
 
 import numpy as np
 
@@ -8,8 +9,8 @@ from cacmpi.parallel.routes import Transfer, route
 from cacmpi.parallel.world import World
 
 
-def pad_starts(mesh: Mesh) -> tuple[int, int]:
-    return -mesh.pad, mesh.columns
+def boundary_starts(mesh: Mesh) -> tuple[int, int]:
+    return -mesh.boundary, mesh.columns
 
 
 class Halo:
@@ -25,22 +26,29 @@ class Halo:
         held: tuple[Ints, Ints],
     ) -> None:
         self._world, self._slab, self._width = world, slab, model.row_width
-        sources, (firsts, stops) = model.image_sources(mesh), held
+        sources, (firsts, stops) = model.sharing.image_sources(mesh), held
         limits = (0, mesh.columns) if sources else (cuts[0], cuts[-1])
         halo = route(world.rank, cuts, np.clip(firsts, *limits), np.clip(stops, *limits))
         sends, receives = ([one for one in part if one[0] != world.rank] for part in halo)
-        for start, source in zip(pad_starts(mesh), sources, strict=False):
-            has_pad = (firsts <= start) & (stops >= start + mesh.pad)
-            pad = route(world.rank, cuts, np.full(len(firsts), source), source + has_pad * mesh.pad)
-            sends += pad.sends
+        for start, source in zip(boundary_starts(mesh), sources, strict=False):
+            has_boundary = (firsts <= start) & (stops >= start + mesh.boundary)
+            boundary = route(
+                world.rank,
+                cuts,
+                np.full(len(firsts), source),
+                source + has_boundary * mesh.boundary,
+            )
+            sends += boundary.sends
             shift = start - source
-            receives += [(peer, first + shift, stop + shift) for peer, first, stop in pad.receives]
+            receives += [
+                (peer, first + shift, stop + shift) for peer, first, stop in boundary.receives
+            ]
         sends, receives = (sorted(part, key=lambda one: one[0]) for part in (sends, receives))
         self._sent, self._outbox, self._sends = self._pack(sends)
         self._received, self._inbox, self._receives = self._pack(receives)
 
-        self._offsets = np.zeros((len(self._received), model.image_offsets(mesh).shape[1]))
-        self._images: list[tuple[slice, int]] = []  # rows of the inbox, and their pad
+        self._offsets = np.zeros((len(self._received), model.sharing.image_offsets(mesh).shape[1]))
+        self._images: list[tuple[slice, int]] = []  # rows of the inbox, and their boundary
         row = 0
         for _, first, stop in receives:
             rows = slice(row, row := row + len(slab.slots_of(first, stop)))
@@ -50,8 +58,8 @@ class Halo:
             slab.follow_images(self._sent, self._received, self._offsets)
 
     def set_offsets(self, offsets: Floats) -> None:
-        for rows, pad in self._images:
-            self._offsets[rows] = offsets[pad]
+        for rows, boundary in self._images:
+            self._offsets[rows] = offsets[boundary]
 
     def refresh(self) -> None:
         self._slab.read_rows(self._sent, self._outbox)

@@ -5,31 +5,31 @@ from bisect import bisect
 import numpy as np
 
 from cacmpi.arrays import Floats, Ints
-from cacmpi.crystal.cells import cell_count, cell_of, cell_start
 from cacmpi.crystal.protocol import Mesh, Model
+from cacmpi.crystal.segments import segment_count, segment_of, segment_start
 
-LEAST_CELLS = 4  # for each rank
+LEAST_SEGMENTS = 4  # for each rank
 EFFICIENT, MOST_ADVISED = 0.7, 100_000
 TOLERATED = 1.04  # the busiest rank's time over the mean
 
 
 def usable_ranks(mesh: Mesh) -> int:
-    return max(1, cell_count(mesh) // LEAST_CELLS)
+    return max(1, segment_count(mesh) // LEAST_SEGMENTS)
 
 
 def efficiency(model: Model, mesh: Mesh, ranks: int) -> float:
     """An estimate: an equal share of the work, over the largest slab's with its halo."""
     if ranks == 1:
         return 1.0
-    steps, cuts = model.steps_per_exchange(mesh), cut_slabs(model, mesh, ranks)
-    held = model.halo_limits(mesh, cuts, steps)
+    steps, cuts = model.sharing.steps_per_exchange(mesh), cut_slabs(model, mesh, ranks)
+    held = model.sharing.halo_limits(mesh, cuts, steps)
     before, after, at_cuts = (
-        model.work_before(mesh, np.clip(c, 0, mesh.columns)) for c in (*held, cuts)
+        model.sharing.work_before(mesh, np.clip(c, 0, mesh.columns)) for c in (*held, cuts)
     )
     own = np.diff(at_cuts)
-    largest = (own + model.halo_share(mesh) * (after - before - own)).max()
+    largest = (own + model.sharing.halo_share(mesh) * (after - before - own)).max()
     neighbours = min(ranks - 1, 2)
-    return float(own.mean() / (largest + neighbours * model.exchange_work / steps))
+    return float(own.mean() / (largest + neighbours * model.sharing.exchange_work / steps))
 
 
 def efficient_ranks(model: Model, mesh: Mesh) -> int:
@@ -42,7 +42,7 @@ def balanced(model: Model, mesh: Mesh, cuts: Ints, seconds: Floats) -> Ints:
     """Cuts nearer to equal time than those on which the ranks took these `seconds`."""
     if seconds.max() < TOLERATED * seconds.mean():
         return cuts
-    work = model.work_before(mesh, np.clip(cuts, 0, mesh.columns))
+    work = model.sharing.work_before(mesh, np.clip(cuts, 0, mesh.columns))
     elapsed = np.append(0, seconds.cumsum())
     even = np.interp(np.linspace(0, elapsed[-1], len(cuts)), elapsed, work)
     # Only part of the way, since the cost is not uniform within a slab.
@@ -50,21 +50,26 @@ def balanced(model: Model, mesh: Mesh, cuts: Ints, seconds: Floats) -> Ints:
 
 
 def cut_slabs(model: Model, mesh: Mesh, ranks: int, shares: Floats | None = None) -> Ints:
-    """Rank r owns columns cuts[r]..cuts[r + 1], cut between cells, with the pads at the ends.
+    """Rank r owns columns cuts[r]..cuts[r + 1], cut between segments, with the boundaries at the
+    ends.
 
     `shares` of the work lie before the inner cuts; by default, equal ones.
     """
-    ends = [-mesh.pad], [mesh.columns + mesh.pad]
+    ends = [-mesh.boundary], [mesh.columns + mesh.boundary]
     if ranks == 1:
         return np.concatenate(ends)
-    # The work grows linearly, but for a few cells around each end of each region.
-    cells, regions = cell_count(mesh), model.work_changes(mesh)
+    # The work grows linearly, but for a few segments around each end of each region.
+    segments, regions = segment_count(mesh), model.sharing.work_changes(mesh)
     marks = [0, mesh.window_first, *model.undamped(mesh), mesh.window_stop, mesh.columns, *regions]
-    knots = np.unique(np.clip(cell_of(mesh, np.array(marks))[:, None] + np.arange(-2, 3), 0, cells))
-    work = model.work_before(mesh, cell_start(mesh, knots))
+    knots = np.unique(
+        np.clip(segment_of(mesh, np.array(marks))[:, None] + np.arange(-2, 3), 0, segments)
+    )
+    work = model.sharing.work_before(mesh, segment_start(mesh, knots))
     rank = np.arange(1, ranks)
     cuts = np.rint(
         np.interp(work[-1] * (rank / ranks if shares is None else shares), work, knots)
     ).astype(np.int64)
-    cuts = np.maximum.accumulate(np.clip(cuts - rank, 0, cells - ranks)) + rank  # a cell for each
-    return np.concatenate([ends[0], cell_start(mesh, cuts), ends[1]])
+    cuts = (
+        np.maximum.accumulate(np.clip(cuts - rank, 0, segments - ranks)) + rank
+    )  # a segment for each
+    return np.concatenate([ends[0], segment_start(mesh, cuts), ends[1]])

@@ -1,57 +1,16 @@
-"""The state behind a shock, from its strain or its particle velocity, within each model's range."""
+"""The two states of a shock."""
 
-from __future__ import annotations
+from dataclasses import dataclass
 
-from math import inf
-from typing import TYPE_CHECKING
-
-from cacmpi.errors import InputError
-from cacmpi.physics.crystal import Crystal, build_crystal
-from cacmpi.physics.shock_curve import MODELS, ShockCurve, ShockState
-
-if TYPE_CHECKING:
-    from cacmpi.config import Config
 NARROWEST_TO_SLIP = 35.0  # Å; a narrower periodic sample may stay elastic under any shock
 
 
-def shock_state(
-    crystal: Crystal,
-    model: str,
-    temperature: float,
-    *,
-    strain: float | None = None,
-    particle_velocity: float | None = None,
-) -> ShockState:
-    """Raises InputError, with the model's limit, for a shock that it cannot give."""
-    if model not in MODELS:
-        raise InputError(f"There is no shock model {model!r}: use {', '.join(MODELS)}.")
-    if not 0 <= temperature < inf:
-        raise InputError(f"The temperature must be 0 K or more, not {temperature:g}.")
-    curve = ShockCurve(crystal, model, temperature)
-    if strain is not None and particle_velocity is None:
-        return curve.at_strain(strain)
-    if particle_velocity is not None and strain is None:
-        return curve.at_velocity(particle_velocity)
-    raise InputError("Give a shock either a strain or a particle velocity.")
-
-
-def predict(config: Config) -> dict[str, ShockState | str]:
-    """Each model's state for the config's shock, or the reason why it has none."""
-    if config.shock is None:
-        raise InputError(
-            "The config has no shock to predict: set shock.strain or shock.particle_velocity."
-        )
-    crystal = build_crystal(config)
-    states: dict[str, ShockState | str] = {}
-    for model in MODELS:
-        try:
-            states[model] = shock_state(
-                crystal,
-                model,
-                config.temperature,
-                strain=config.shock.strain,
-                particle_velocity=config.shock.particle_velocity,
-            )
-        except InputError as error:
-            states[model] = str(error)
-    return states
+@dataclass(frozen=True)
+class ShockState:
+    model: str
+    strain: float  # compression
+    particle_velocity: float  # km/s
+    shock_speed: float  # km/s
+    stress_jump: float  # GPa
+    temperature_behind: float  # K
+    temperature_ahead: float  # K

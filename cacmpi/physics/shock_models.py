@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from cacmpi.arrays import Floats
 from cacmpi.errors import InputError
-from cacmpi.physics.crystal import Crystal
-from cacmpi.physics.free_energy import cold_energy_slope
 from cacmpi.physics.numerics import integrate
-from cacmpi.physics.phonons import log_frequency_slopes
+from cacmpi.physics.sheet.crystal import Crystal
+from cacmpi.physics.sheet.free_energy import cold_energy_slope
+from cacmpi.physics.sheet.phonons import log_frequency_slopes
 from cacmpi.physics.units import BOLTZMANN, DALTON, GPA, KM_PER_S
 
 if TYPE_CHECKING:

@@ -21,13 +21,13 @@ class Totals(NamedTuple):
 class Landscape:
     """A *shift* is (free point, axis), in Å from the uniform strain. Methods are collective.
 
-    The pads follow the ends' condition and a void has no atoms, so their points are not free.
+    The boundaries follow the ends' condition and a void has no atoms, so their points are not free.
     """
 
     def __init__(self, world: World, model: Model, mesh: Mesh, cuts: Ints) -> None:
         self.domain = domain = Domain(world, model, mesh, cuts)
-        self._uniform = model.lattice_rows(mesh, *domain.owned)
-        self._free = model.free_points(mesh, *domain.owned)
+        self._uniform = model.start.lattice_rows(mesh, *domain.owned)
+        self._free = model.statics.free_points(mesh, *domain.owned)
         self._slots = domain.owned_slots[self._free]
         self._axes = model.axes
         self._periodic = model.config.mesh.ends == "periodic"
@@ -41,7 +41,7 @@ class Landscape:
     def noise(self, purpose: str) -> Floats:
         """A shift of normal numbers, the same on any number of ranks."""
         domain = self.domain
-        return self.shift_of(domain.model.normals(domain.mesh, purpose, *domain.owned))
+        return self.shift_of(domain.model.statics.normals(domain.mesh, purpose, *domain.owned))
 
     def centred(self, shift: Floats) -> Floats:
         """Without the rigid translation that periodic ends leave undecided."""
@@ -63,14 +63,14 @@ class Landscape:
     def energy(self) -> float:
         """eV."""
         domain = self.domain
-        energy = domain.model.energy(domain.slab, *domain.owned)
+        energy = domain.model.statics.energy(domain.slab, *domain.owned)
         return float(domain.world.sum(np.array([energy], float))[0])
 
     def totals(self) -> Totals:
         domain, model, mesh = self.domain, self.domain.model, self.domain.mesh
-        cells, _, faults, _ = model.measure(domain.slab, domain, 0, range(0))
-        total = domain.world.sum(cells.sum(axis=0))
-        volume = mesh.columns * mesh.rows * model.site_volume * (1 - model.sides[0].strain)
+        segments, _, faults, _ = model.profiles.measure(domain.slab, domain, 0, range(0))
+        total = domain.world.sum(segments.sum(axis=0))
+        volume = mesh.columns * mesh.column_atoms * model.site_volume * (1 - model.sides[0].strain)
         return Totals(
             float(total[VIRIAL] / volume / GPA),
             round(total[SITES]),

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from cacmpi.config import Config
-from cacmpi.config.schema import Output, Time
-from cacmpi.driver.plan import Plan, make_plan
-from cacmpi.driver.refusals import check_geometry
-from cacmpi.driver.resources import check_memory
-from cacmpi.driver.start_from import check_start
+from cacmpi.config.sections import Output, Time
+from cacmpi.driver.planning.plan import Plan, make_plan
+from cacmpi.driver.planning.refusals import check_geometry
+from cacmpi.driver.planning.resources import check_memory
+from cacmpi.driver.restart.start_from import check_start
 from cacmpi.errors import InputError, Notice
-from cacmpi.physics.crystal import LARGEST_STRAIN
+from cacmpi.physics.sheet.crystal import LARGEST_STRAIN
 
 
 def load_strains(config: Config) -> list[float]:
@@ -35,7 +35,7 @@ def plan_relaxation(config: Config, ranks: int, ranks_here: int) -> Plan:
     mesh = config.mesh.model_copy(update={"mass": "lumped"})
     cold = {"temperature": 0.0, "mesh": mesh, "time": Time(), "output": Output()}
     plan = make_plan(config.model_copy(update=cold))
-    plan = replace(plan, model=plan.model.static(config.domain.strain))
+    plan = replace(plan, model=plan.model.statics.at_strain(config.domain.strain))
     _check_loading(plan)
     check_geometry(plan, ranks)
     check_memory(plan, ranks, ranks_here)
@@ -52,4 +52,4 @@ def _check_loading(plan: Plan) -> None:
         raise InputError(
             f"domain.strain + relax.strain is {strain:.1%}. Keep it under {LARGEST_STRAIN:.0%}."
         )
-    plan.model.check_static(plan.mesh, strain)
+    plan.model.statics.check(plan.mesh, strain)

@@ -7,16 +7,16 @@ import numpy as np
 
 from cacmpi.arrays import Floats
 from cacmpi.config import Config, dump_config
-from cacmpi.driver.plan import Plan
-from cacmpi.driver.progress import Progress
-from cacmpi.driver.run_config import input_checksums, store_config
-from cacmpi.driver.snapshot import take_snapshot
-from cacmpi.driver.start_from import describe_crystal, relaxed_displacements
+from cacmpi.driver.output.progress import Progress
+from cacmpi.driver.output.snapshot import take_snapshot
+from cacmpi.driver.planning.plan import Plan
+from cacmpi.driver.restart.run_config import input_checksums, store_config
+from cacmpi.driver.restart.start_from import describe_crystal, relaxed_displacements
 from cacmpi.errors import RunError, everywhere
-from cacmpi.io.checkpoints import write_state
-from cacmpi.io.folder import RELAXED_FILE, claim_new
-from cacmpi.io.relaxation import LoadStep, Relaxation, write_results
-from cacmpi.io.snapshots import write_snapshot
+from cacmpi.io.formats.checkpoints import write_state
+from cacmpi.io.formats.relaxation import LoadStep, Relaxation, write_results
+from cacmpi.io.formats.snapshots import write_snapshot
+from cacmpi.io.storage.folder import RELAXED_FILE, claim_new
 from cacmpi.parallel.domain import Domain
 from cacmpi.parallel.slabs import cut_slabs
 from cacmpi.parallel.world import World, get_world
@@ -48,7 +48,7 @@ def relax(
         steps: list[LoadStep] = []
         strains = load_strains(config)
         for strain in strains:
-            landscape = Landscape(world, plan.model.static(strain), plan.mesh, cuts)
+            landscape = Landscape(world, plan.model.statics.at_strain(strain), plan.mesh, cuts)
             if not steps:
                 shift = landscape.shift_of(relaxed_displacements(plan, world, cuts))
             shift, step, sites = _relax_step(landscape, shift, strain, is_first=not steps)

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple, TypeVar
 
 from cacmpi.config import Config, Length
-from cacmpi.driver.plan import make_plan
+from cacmpi.driver.planning.plan import make_plan
 from cacmpi.errors import InputError
 
 SHEET = "triangular"

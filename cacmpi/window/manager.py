@@ -34,20 +34,20 @@ class Window:
         self.moves = 0
         self.defects_lost = 0
         config = domain.model.config
-        self._method = domain.model.method(domain.mesh)
-        self._scheduled = config.window.trigger == "scheduled" and self._method.stride > 0
+        self._stride = domain.model.moves.stride(domain.mesh)
+        self._scheduled = config.window.trigger == "scheduled" and self._stride.columns > 0
         self._look_every = LOOK_STEPS_AT_REST
         if shock is not None:
             self._column_steps = domain.model.column_spacing / (
-                (self._method.front_speed or shock.shock_speed * KM_PER_S) * domain.model.dt
+                (self._stride.front_speed or shock.shock_speed * KM_PER_S) * domain.model.dt
             )
-            columns = min(LOOK_SHARE * self._method.stride or LOOK_COLUMNS, LOOK_COLUMNS)
+            columns = min(LOOK_SHARE * self._stride.columns or LOOK_COLUMNS, LOOK_COLUMNS)
             self._look_every = min(max(int(columns * self._column_steps), 1), LOOK_STEPS_AT_REST)
 
     @property
     def origin(self) -> int:
         """The laboratory column of the mesh's column 0."""
-        return self.moves * self._method.shift
+        return self.moves * self._stride.shift
 
     def next_step(self, step: int) -> int:
         """The next step at which `update` has something to do."""
@@ -67,11 +67,11 @@ class Window:
         if moves := self._moves_due(front):
             for _ in range(moves):
                 self._move(step)
-        elif self._method.sorts:
+        elif self._stride.sorts:
             self.domain.move(self.domain.mesh, 0, self.moves)
 
     def _moves_due(self, front: int) -> int:
-        mesh, stride = self.domain.mesh, self._method.stride
+        mesh, stride = self.domain.mesh, self._stride.columns
         lead = front - mesh.centre
         if not stride or self._scheduled or lead < stride / 2:
             return 0
@@ -79,12 +79,12 @@ class Window:
         return min(int(lead / stride + 0.5), 1 + MOST_MOVES * lead // room)
 
     def _next_scheduled(self) -> int:
-        return ceil((self.moves + 1) * self._method.stride * self._column_steps)
+        return ceil((self.moves + 1) * self._stride.columns * self._column_steps)
 
     def _move(self, step: int) -> None:
-        domain, method = self.domain, self._method
+        domain, stride = self.domain, self._stride
         # A layer of elements must remain ahead.
-        if method.travel and 3 * method.travel > domain.mesh.columns - domain.mesh.window_stop:
+        if stride.travel and 3 * stride.travel > domain.mesh.columns - domain.mesh.window_stop:
             raise everywhere(
                 FrontLost(
                     f"At {step * domain.model.dt:g} ps the window reached the end of the domain: "
@@ -92,14 +92,14 @@ class Window:
                     "domain.right_columns for a longer run."
                 )
             )
-        mesh = domain.mesh.travelled(method.travel) if method.travel else domain.mesh
+        mesh = domain.mesh.travelled(stride.travel) if stride.travel else domain.mesh
         self._count_lost_defects(mesh, step)
         self.moves += 1
-        domain.move(mesh, method.shift, self.moves)
+        domain.move(mesh, stride.shift, self.moves)
 
     def _count_lost_defects(self, mesh: Mesh, step: int) -> None:
-        domain, shift = self.domain, self._method.shift
-        lost = domain.model.defects_dropped(domain.slab, domain, step, mesh, shift)
+        domain, shift = self.domain, self._stride.shift
+        lost = domain.model.moves.defects_dropped(domain.slab, domain, step, mesh, shift)
         if lost is None:
             return
         lost = int(domain.world.sum(np.array([lost]))[0])
@@ -116,12 +116,12 @@ class Window:
         model = self.domain.model
         low, high = model.undamped(self.domain.mesh)
         gap = min(front - low, high - front)
-        if self._method.sorts and not self.moves:  # a piston's front enters at the rear
+        if self._stride.sorts and not self.moves:  # a piston's front enters at the rear
             gap = high - front
         if gap >= clearance(high - low):
             return
         leading = front > self.domain.mesh.centre
-        if not self._method.stride:
+        if not self._stride.columns:
             reason = "the window does not move. Set window.method, or widen domain.fine_columns"
         elif self._scheduled:
             pace = "faster" if leading else "slower"

@@ -7,7 +7,7 @@ import pytest
 import cacmpi
 from cacmpi.analysis import analyze, summary
 from cacmpi.errors import RunError
-from cacmpi.io.snapshots import list_snapshots, read_snapshot
+from cacmpi.io.formats.snapshots import list_snapshots, read_snapshot
 
 ATOMS_ONLY = {"left_columns": 0, "right_columns": 0}
 

@@ -7,7 +7,7 @@ from made_up_runs import write_run
 
 from cacmpi.analysis import analyze, front_history, summary, window_history
 from cacmpi.errors import InputError, Notice
-from cacmpi.io.outcome import Outcome, write_outcome
+from cacmpi.io.formats.outcome import Outcome, write_outcome
 
 
 @pytest.fixture

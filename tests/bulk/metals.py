@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from cacmpi.config import make_config
-from cacmpi.crystal.bulk.cold import cold_state
-from cacmpi.crystal.bulk.metal import build_metal
-from cacmpi.driver.frames import measure
 from cacmpi.driver.guard import Guard
 from cacmpi.driver.initial import initial_points
-from cacmpi.driver.plan import make_plan
+from cacmpi.driver.output.frames import measure
+from cacmpi.driver.planning.plan import make_plan
 from cacmpi.parallel.domain import Domain
 from cacmpi.parallel.world import World
+from cacmpi.sample.cubic.cold import cold_state
+from cacmpi.sample.cubic.metal import build_metal
 from cacmpi.window.manager import Window
 
 LATTICES = [
@@ -54,10 +54,8 @@ def uncalibrated(**settings):
 def lattice_domain(plan, disturbance=0.0, seed=0):
     """At rest at the plan's strain, each free coordinate displaced at random by `disturbance` Å."""
     domain = Domain(World.serial(), plan.model, plan.mesh)
-    rows, free = (
-        getattr(plan.model, name)(plan.mesh, *domain.owned)
-        for name in ("lattice_rows", "free_points")
-    )
+    rows = plan.model.start.lattice_rows(plan.mesh, *domain.owned)
+    free = plan.model.statics.free_points(plan.mesh, *domain.owned)
     rows[free, :3] += np.random.default_rng(seed).normal(0, disturbance, (free.sum(), 3))
     domain.write(rows)
     return domain
@@ -71,7 +69,7 @@ def warm_domain(plan):
 
 def free_forces(domain):
     return domain.slab.forces(
-        domain.owned_slots[domain.model.free_points(domain.mesh, *domain.owned)]
+        domain.owned_slots[domain.model.statics.free_points(domain.mesh, *domain.owned)]
     )
 
 

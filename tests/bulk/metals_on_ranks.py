@@ -11,9 +11,9 @@ from metals import config_of, sizes
 
 import cacmpi
 from cacmpi.config import with_overrides
-from cacmpi.crystal.bulk import calibration
 from cacmpi.parallel import domain, slabs
 from cacmpi.parallel.world import get_world
+from cacmpi.sample.cubic import calibration
 
 SHOCK = {"shock": {"strain": 0.05}, "thermostat": {"band_columns": 6}}
 TRAVEL = {"window": {"method": "coarsen-refine"}}

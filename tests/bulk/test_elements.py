@@ -16,10 +16,10 @@ from metals import (
 )
 from seeding import seeded
 
-from cacmpi.crystal.bulk.cold import cold_state
-from cacmpi.crystal.bulk.element import face_of, plane_thickness
+from cacmpi.crystal.bulk.elements.bricks import face_of, plane_thickness
 from cacmpi.crystal.bulk.start import columns_of
 from cacmpi.physics.units import BOLTZMANN, GPA
+from cacmpi.sample.cubic.cold import cold_state
 
 
 @st.composite
@@ -55,9 +55,11 @@ def test_any_mesh_has_the_energy_and_stress_of_the_lattice_and_no_ghost_force(me
     plan = uncalibrated(**mesh)
     domain, model = lattice_domain(plan), plan.model
     assert np.abs(free_forces(domain)).max(initial=0) < 1e-9
-    cold = cold_state(model.metal.eam, model.lattice, model.sides[0].strain)
-    sites = plan.mesh.columns * plan.mesh.rows
-    assert model.energy(domain.slab, *domain.owned) / sites == pytest.approx(cold.energy, abs=2e-5)
+    cold = cold_state(model.forces.eam, model.lattice, model.sides[0].strain)
+    sites = plan.mesh.columns * plan.mesh.column_atoms
+    assert model.statics.energy(domain.slab, *domain.owned) / sites == pytest.approx(
+        cold.energy, abs=2e-5
+    )
     stresses = frame_of(domain).profiles["stress_xx"]
     np.testing.assert_allclose(stresses, cold.stress[0] / GPA, atol=2e-3)
 
@@ -67,14 +69,14 @@ def test_any_mesh_has_the_energy_and_stress_of_the_lattice_and_no_ghost_force(me
 def test_forces_are_minus_the_gradient_of_the_energy(mesh):
     plan = uncalibrated(**mesh)
     domain = lattice_domain(plan, 0.05)
-    rows, free = domain.read(), plan.model.free_points(plan.mesh, *domain.owned)
+    rows, free = domain.read(), plan.model.statics.free_points(plan.mesh, *domain.owned)
     way = np.random.default_rng(1).normal(0, 1e-5, (free.sum(), 3))
     work, energies = (free_forces(domain) * way).sum(), []
     for sign in (1, -1):
         moved = rows.copy()
         moved[free, :3] += sign * way
         domain.write(moved)
-        energies.append(plan.model.energy(domain.slab, *domain.owned))
+        energies.append(plan.model.statics.energy(domain.slab, *domain.owned))
     assert (energies[1] - energies[0]) / 2 == pytest.approx(work, rel=1e-4, abs=1e-9)
 
 
@@ -119,7 +121,7 @@ def test_a_move_keeps_momentum_and_uniform_strain(lattice, material, direction, 
     before = momentum(domain)
     domain.move(*((mesh, n) if shifts else (mesh.travelled(n), 0)))
     np.testing.assert_allclose(momentum(domain), before, rtol=1e-12)
-    expected = plan.model.lattice_rows(domain.mesh, *domain.owned)[:, :3]
+    expected = plan.model.start.lattice_rows(domain.mesh, *domain.owned)[:, :3]
     expected[:, 0] -= 0.04 * n * plan.model.column_spacing
     kept = columns_of(domain.mesh, *domain.owned) < mesh.columns
     np.testing.assert_allclose(domain.read()[kept, :3], expected[kept], atol=1e-12)

@@ -11,8 +11,8 @@ from eam_oracle import (
 )
 from metals import free_forces, lattice_domain, sizes, uncalibrated
 
-from cacmpi.crystal.bulk.kernels.system import SPECIES
 from cacmpi.errors import InputError
+from cacmpi.md.kernels.layout import SPECIES
 from cacmpi.physics.units import GPA
 
 PERIODIC = {"domain": sizes(0, "2 nm", 0, [19, 21]), "mesh": {"ends": "periodic"}}
@@ -24,7 +24,7 @@ def single_point(plan, disturbance=0.1):
     rows = domain.slab.state[domain.slab.slots_of(0, mesh.columns)]
     box = np.array([period for period, *_ in domain.slab.system.box])
     positions = (mesh.positions(np.arange(mesh.columns)) + rows[:, :3]) % box
-    bonds = domain.slab.probe()[domain.slab.atom_places]
+    bonds = domain.slab.integrator.probe()[domain.slab.system.atoms.places]
     found = bonds[:, 3], free_forces(domain), bonds[:, :3].sum(axis=0) / box.prod() / GPA
     return (rows[:, SPECIES].astype(int), positions, box), found
 
@@ -75,7 +75,7 @@ def test_every_file_of_the_wheel(path, shares):
 def test_built_in_and_pair_potentials_against_a_sum_over_all_pairs(settings):
     plan = uncalibrated(**PERIODIC | settings)
     crystal, found = single_point(plan)
-    assert_close(found, numpy_single_point(plan.model.metal.eam, *crystal))
+    assert_close(found, numpy_single_point(plan.model.forces.eam, *crystal))
 
 
 def test_the_skin_changes_no_bit():

@@ -9,9 +9,9 @@ import pytest
 from metals import config_of, lattice_domain, sizes, uncalibrated
 
 import cacmpi
-from cacmpi.driver.snapshot import take_snapshot
-from cacmpi.io.outcome import read_outcome
-from cacmpi.io.snapshots import list_snapshots, read_snapshot
+from cacmpi.driver.output.snapshot import take_snapshot
+from cacmpi.io.formats.outcome import read_outcome
+from cacmpi.io.formats.snapshots import list_snapshots, read_snapshot
 
 
 def simulated(folder, **settings):
@@ -123,7 +123,7 @@ def test_structures_are_ovitos_in_a_hot_crystal_with_stacking_faults(lattice, ma
     domain = lattice_domain(plan, 0.14)
     if lattice == "fcc":  # a partial dislocation's step, on every eighth plane
         rows = domain.read()
-        columns = rows[:, 7].astype(int) // plan.mesh.rows
+        columns = rows[:, 7].astype(int) // plan.mesh.column_atoms
         rows[:, 2] -= (columns // 8) * plan.model.lattice.constant / np.sqrt(6)
         domain.write(rows)
     domain.slab.model = replace(plan.model, is_static=True)  # which is not quenched
@@ -157,7 +157,7 @@ def test_a_snapshots_bricks_fill_the_coarse_regions():
     snapshot, mesh = take_snapshot(lattice_domain(plan), 0, 0), plan.mesh
     corners = snapshot.position[snapshot.elements]
     volumes = np.linalg.det(corners[:, [1, 3, 4]] - corners[:, :1])
-    coarse = (mesh.columns - mesh.window_stop + mesh.window_first) * mesh.rows
+    coarse = (mesh.columns - mesh.window_stop + mesh.window_first) * mesh.column_atoms
     assert len(volumes) == mesh.elements and volumes.min() > 0
     assert volumes.sum() == pytest.approx(coarse * plan.model.site_volume * 0.97)
 

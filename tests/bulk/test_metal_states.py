@@ -11,13 +11,13 @@ from eam_oracle import WHEEL, needs_lammps
 from metals import config_of, frame_of, lattice_domain, plan_of, sizes, uncalibrated
 
 import cacmpi
-from cacmpi.crystal.bulk import calibration
-from cacmpi.crystal.bulk.cold import phonons
-from cacmpi.crystal.bulk.lattice import Lattice
-from cacmpi.crystal.bulk.metal import build_metal
-from cacmpi.driver.plan import make_plan
+from cacmpi.driver.planning.plan import make_plan
 from cacmpi.errors import InputError
 from cacmpi.physics.units import DALTON, GPA
+from cacmpi.sample.cubic import calibration
+from cacmpi.sample.cubic.cold import phonons
+from cacmpi.sample.cubic.lattice import Lattice
+from cacmpi.sample.cubic.metal import build_metal
 
 with open(Path(__file__).parents[1] / "data/metal_hugoniot.csv", encoding="utf-8") as file:
     HUGONIOTS = {(row["material"], row["direction"]): row for row in csv.DictReader(file)}
@@ -69,9 +69,9 @@ def test_predict_gives_the_equilibrium_hugoniot(case, given):
 
 def test_a_stored_calibration_gives_the_same_plan_without_measuring(monkeypatch):
     plan = plan_of(shock={"strain": 0.05})
-    monkeypatch.setattr(calibration, "Cell", None)
-    monkeypatch.setattr("cacmpi.crystal.bulk.design.state_ahead", None)
-    monkeypatch.setattr("cacmpi.crystal.bulk.sides.find_behind", None)
+    monkeypatch.setattr(calibration, "Specimen", None)
+    monkeypatch.setattr("cacmpi.crystal.bulk.planning.material.state_ahead", None)
+    monkeypatch.setattr("cacmpi.crystal.bulk.planning.sides.find_behind", None)
     again = make_plan(plan.config, json.loads(json.dumps(plan.calibration)))
     assert (again.config, again.shock, again.mesh) == (plan.config, plan.shock, plan.mesh)
     assert again.model.sides == plan.model.sides

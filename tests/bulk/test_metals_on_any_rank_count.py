@@ -8,7 +8,7 @@ import pytest
 from launch import run_ranks
 from metals_on_ranks import CASES
 
-from cacmpi.io.snapshots import list_snapshots, read_snapshot
+from cacmpi.io.formats.snapshots import list_snapshots, read_snapshot
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,8 @@ from metals import config_of, sizes
 
 import cacmpi
 from cacmpi.config import config_notices, dump_config, parse_config
-from cacmpi.crystal.bulk.metal import build_metal
 from cacmpi.errors import InputError, RunError
+from cacmpi.sample.cubic.metal import build_metal
 
 PISTON = {"model": "piston", "particle_velocity": 0.3}
 
@@ -45,10 +45,10 @@ def test_masses_are_the_users_the_files_or_the_real_ones(tmp_path, mass, given, 
     potential = write_setfl(tmp_path / "cu", mass=mass)
     config = config_of(potential=potential, temperature=0, masses=given and {"copper": given})
     checked = cacmpi.check(config)
-    assert checked.plan.model.metal.eam.masses == (used,)
+    assert checked.plan.model.forces.eam.masses == (used,)
     assert codes(checked) == {code} - {None}
     again = cacmpi.check(parse_config(dump_config(checked.plan.config)))
-    assert again.plan.model.metal.eam.masses == (used,)
+    assert again.plan.model.forces.eam.masses == (used,)
 
 
 def test_an_alloys_masses_are_set_by_species():

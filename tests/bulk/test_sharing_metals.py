@@ -18,7 +18,7 @@ def test_measured_times_lead_to_even_cuts_whatever_the_columns_cost(seed):
     for _ in range(10):
         seconds = np.diff(spent[np.clip(cuts, 0, 2000)])
         cuts = balanced(plan.model, plan.mesh, cuts, seconds)
-        assert (np.diff(cuts) > 0).all() and cuts[0] == -plan.mesh.pad
+        assert (np.diff(cuts) > 0).all() and cuts[0] == -plan.mesh.boundary
     assert seconds.max() < 1.05 * seconds.mean()
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from metals import LATTICES, lattice_domain, sizes, uncalibrated
 
-from cacmpi.crystal.bulk import stencils
+from cacmpi.forces.eam import stencils
 
 PERIODIC = {"mesh": {"ends": "periodic"}}
 
@@ -17,8 +17,11 @@ def stepped(plan, disturb):
     domain.write(rows)
     domain.advance(0, 12)
     slab = domain.slab
-    bonds, covered = slab.probe()[slab.atom_places], len(slab.neighbours.stencils.columns)
-    return (domain.read(), bonds), covered * plan.mesh.rows / len(bonds)
+    bonds, covered = (
+        slab.integrator.probe()[slab.system.atoms.places],
+        len(slab.integrator.engine.pair_list.stencils.columns),
+    )
+    return (domain.read(), bonds), covered * plan.mesh.column_atoms / len(bonds)
 
 
 def share_covered(monkeypatch, plan, disturb=lambda rows, plan: None):
@@ -58,7 +61,7 @@ def test_a_void_between_periodic_ends_leaves_the_rest(monkeypatch, x):
 def test_a_stretch_stops_short_of_meeting_itself(monkeypatch, column):
     def swap(rows, plan):
         """Two atoms change places: no force changes, but their column is out of order."""
-        first = (plan.mesh.pad + column) * plan.mesh.rows
+        first = (plan.mesh.boundary + column) * plan.mesh.column_atoms
         sites = plan.mesh.positions(np.array([column]))
         rows[first, :3] += sites[1] - sites[0]
         rows[first + 1, :3] += sites[0] - sites[1]
@@ -69,7 +72,9 @@ def test_a_stretch_stops_short_of_meeting_itself(monkeypatch, column):
 
 def test_a_front_and_a_shear_bring_further_shells_into_range(monkeypatch):
     def squeeze(rows, plan):
-        behind = np.minimum(rows[:, 7] // plan.mesh.rows - 40, 0) * plan.model.column_spacing
+        behind = (
+            np.minimum(rows[:, 7] // plan.mesh.column_atoms - 40, 0) * plan.model.column_spacing
+        )
         rows[:, 0] -= 0.3 * behind
         rows[:, 1] += 0.1 * behind
 
@@ -90,7 +95,7 @@ def test_a_slab_may_neglect_the_outer_part_of_its_halo(steps, disturbance):
     plan = uncalibrated(domain=sizes(0, 110, 0, strain=0.04))
     domain, slab = lattice_domain(plan, disturbance), plan.model.slab(plan.mesh, 5, 105)
     slab.write_rows(slab.slots_of(5, 105), domain.slab.state[domain.slab.slots_of(5, 105)])
-    slab.serve(45, 65, steps)
+    slab.limit_to(45, 65, steps)
     found = []
     for one in (slab, domain.slab):
         one.advance(0, steps)

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import cacmpi
-from cacmpi.crystal.sheet.points import points_in
-from cacmpi.driver.plan import make_plan
+from cacmpi.crystal.sheet.atoms.points import points_in
+from cacmpi.driver.planning.plan import make_plan
 from cacmpi.parallel.domain import Domain
 from cacmpi.parallel.world import World
 from cacmpi.physics.units import DALTON

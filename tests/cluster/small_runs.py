@@ -17,7 +17,7 @@ from launch import cacmpi, kill_job, start_ranks
 
 from cacmpi import load_config, run
 from cacmpi.cli import main
-from cacmpi.driver.recorder import Recorder
+from cacmpi.driver.output.recorder import Recorder
 from cacmpi.driver.stopping import watching_signals
 from cacmpi.parallel.world import World
 

@@ -1,4 +1,4 @@
-"""SIGKILL at random moments costs no result. tools/kill_test runs this with many more kills."""
+"""SIGKILL at random moments costs no result. CACMPI_KILLS sets their number."""
 
 import os
 import random

@@ -23,8 +23,8 @@ from small_runs import (
 )
 
 from cacmpi import InputError, analyze, load_config, resume, run
-from cacmpi.io import aside
-from cacmpi.io.outcome import read_outcome, read_status
+from cacmpi.io.formats.outcome import read_outcome, read_status
+from cacmpi.io.storage import aside
 
 NO_CHECKPOINTS = ("output.checkpoint_every=0",)
 

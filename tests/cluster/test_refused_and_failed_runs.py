@@ -20,7 +20,7 @@ from small_runs import (
     unbroken,
 )
 
-from cacmpi.io.outcome import read_outcome
+from cacmpi.io.formats.outcome import read_outcome
 
 SHORT_DOMAIN = ["shock=null", "domain={fine_columns: 8, left_columns: 0, right_columns: 0}"]
 

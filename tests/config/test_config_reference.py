@@ -13,7 +13,7 @@ from cacmpi.config import (
     parse_config,
     with_overrides,
 )
-from cacmpi.config.problems import known_keys
+from cacmpi.config.rules.problems import known_keys
 from cacmpi.errors import InputError
 
 PAGE = (Path(__file__).parents[2] / "docs/config.md").read_text(encoding="utf-8")

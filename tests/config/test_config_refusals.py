@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cacmpi.config import load_config, make_config, parse_config, with_overrides
-from cacmpi.config.problems import known_keys
+from cacmpi.config.rules.problems import known_keys
 from cacmpi.errors import InputError
 
 OWN = "material: {mass: 60, r0: 2.5, D0: 0.5, alpha: 1.2, B: 2}\n"

@@ -8,8 +8,8 @@ import pytest
 from oracle import Tiling
 from small_crystals import DIRECTIONS, frame_of, plan_of, sizes, warm_domain
 
+from cacmpi.crystal.sheet.atoms.points import points_in
 from cacmpi.crystal.sheet.kernels.state import VX
-from cacmpi.crystal.sheet.points import points_in
 from cacmpi.physics.units import BOLTZMANN, KM_PER_S
 
 SHOCK = {"shock": {"strain": 0.05}, "time": {"step": 0.004}}
@@ -24,13 +24,13 @@ def without_a_front(plan):
 
 def moves(plan, domain, columns):
     """Move the window so far at the shock's speed; yields the columns gone after each move."""
-    method, model = plan.model.method(plan.mesh), plan.model
-    steps = method.stride * model.column_spacing / (plan.front_speed * KM_PER_S * model.dt)
-    for move in range(1, columns // method.stride + 1):
+    method, model = plan.model.moves.stride(plan.mesh), plan.model
+    steps = method.columns * model.column_spacing / (plan.front_speed * KM_PER_S * model.dt)
+    for move in range(1, columns // method.columns + 1):
         step = int((move - 1) * steps)
         domain.advance(step, int(move * steps) - step)
         domain.move(domain.mesh.travelled(method.travel), method.shift, move)
-        yield move * method.stride
+        yield move * method.columns
 
 
 def state_ahead(plan, columns):
@@ -83,17 +83,20 @@ def test_the_chain_too_enters_warm():
 def test_new_atoms_and_no_others_get_the_heat_that_they_lack(direction, window):
     settings = {"direction": direction, "domain": sizes(20, 40, 40, 10)}
     plan = plan_of(SHOCK, settings, window, {"mesh": {"element_sites": 5}})
-    method, old = plan.model.method(plan.mesh), Tiling(plan.mesh)
+    method, old = plan.model.moves.stride(plan.mesh), Tiling(plan.mesh)
     mesh = plan.mesh.travelled(method.travel)
-    c, k, is_node = points_in(mesh, -mesh.pad, mesh.columns + mesh.pad)
+    c, k, is_node = points_in(mesh, -mesh.boundary, mesh.columns + mesh.boundary)
     ahead = ~is_node & (c >= mesh.centre) & (c < mesh.columns)
     sites = zip(c[ahead] + method.shift, k[ahead], strict=True)
     refined = np.array([old.number[site] in old.local for site in sites])
     share = refined * (1 - (2 / 5) ** mesh.lattice.dimensions)
     share[c[ahead] + method.shift >= mesh.columns] = 1
-    ends, velocities = (-mesh.pad, mesh.columns + mesh.pad), []
+    ends, velocities = (-mesh.boundary, mesh.columns + mesh.boundary), []
     slab = plan.model.slab(mesh, *ends)
-    remap, slots = plan.model.remap(plan.mesh, mesh, method.shift, *ends), slab.slots_of(*ends)
+    remap, slots = (
+        plan.model.moves.remap(plan.mesh, mesh, method.shift, *ends),
+        slab.slots_of(*ends),
+    )
     for move in range(1000):
         remap.apply(slab, slots, np.zeros((plan.mesh.points, 4)), move)
         velocities.append(slab.state[VX : VX + plan.model.axes, slots[ahead]].T)
@@ -124,15 +127,15 @@ def test_a_sponge_absorbs_a_long_wave_that_keeps_pace_with_the_front(window, rig
 def test_a_move_has_the_same_bits_wherever_a_cut_divides_a_sponge(window):
     plan = plan_of(SHOCK, window, {"domain": sizes(18, 900, 45, 9)})
     model, old, domain = plan.model, plan.mesh, warm_domain(plan)
-    shift, travel = model.method(old)[:2]
+    shift, travel = model.moves.stride(old)[:2]
     new, before, (low, high) = old.travelled(travel), domain.read(), model.undamped(old)
     assert min(model.zones.sponges) > 20
     domain.move(new, shift, 7)
-    cuts = [-old.pad, low - 10, low + 60, high + 10, old.columns + old.pad]
+    cuts = [-old.boundary, low - 10, low + 60, high + 10, old.columns + old.boundary]
     for first, stop in pairwise(cuts):
         slab = model.slab(new, first, stop)
-        sources = map(old.points_before, model.source_columns(old, shift, first, stop))
+        sources = map(old.points_before, model.moves.source_columns(old, shift, first, stop))
         slots, rows = slab.slots_of(first, stop), before[slice(*sources)].copy()
-        model.remap(old, new, shift, first, stop).apply(slab, slots, rows, 7)
+        model.moves.remap(old, new, shift, first, stop).apply(slab, slots, rows, 7)
         expected = domain.read()[new.points_before(first) : new.points_before(stop)]
         assert np.array_equal(slab.state[:4, slots].T, expected)

@@ -23,7 +23,7 @@ from small_crystals import (
     strained,
 )
 
-from cacmpi.physics.free_energy import thermal_stress
+from cacmpi.physics.sheet.free_energy import thermal_stress
 from cacmpi.physics.units import GPA
 
 
@@ -157,7 +157,10 @@ def test_the_pads_are_images_in_register_with_their_sources(geometry):
     field = oracle.interpolation @ (domain.read() - uniform)
     lengths = [mesh.columns] * 2
     if plan.config.mesh.ends == "semi-periodic":
-        lengths = [mesh.window_first + mesh.pad, mesh.columns - mesh.window_stop + mesh.pad]
+        lengths = [
+            mesh.window_first + mesh.boundary,
+            mesh.columns - mesh.window_stop + mesh.boundary,
+        ]
         lengths = [length + length % mesh.lattice.period for length in lengths]
     for number, (c, k) in enumerate(oracle.sites):
         if not 0 <= c < mesh.columns:

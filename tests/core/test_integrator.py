@@ -15,7 +15,7 @@ from small_crystals import (
     warm_domain,
 )
 
-from cacmpi.driver.snapshot import take_snapshot
+from cacmpi.driver.output.snapshot import take_snapshot
 from cacmpi.kernels.langevin import NORMALS
 from cacmpi.physics.units import BOLTZMANN, KM_PER_S
 

@@ -9,19 +9,19 @@ from oracle import Tiling
 from seeding import seeded
 from small_crystals import DIRECTIONS, geometries, plan_of, sizes
 
-from cacmpi.crystal import cells
-from cacmpi.crystal.sheet.points import points_in
+from cacmpi.crystal import segments as cells
+from cacmpi.crystal.sheet.atoms.points import points_in
 
 
 def check_indices(mesh):
     tiling, n = Tiling(mesh), mesh.element.size
     c, k, is_node = tiling.points.T
-    ends = -mesh.pad, mesh.columns + mesh.pad
+    ends = -mesh.boundary, mesh.columns + mesh.boundary
     assert np.array_equal(np.transpose(points_in(mesh, *ends)), tiling.points)
     assert mesh.points == len(c)
     assert mesh.elements == len(tiling.elements)
     assert mesh.atoms == np.sum(tiling.in_domain & (is_node == 0))
-    assert mesh.atoms + mesh.elements * mesh.element.sites == mesh.columns * mesh.rows
+    assert mesh.atoms + mesh.elements * mesh.element.sites == mesh.columns * mesh.column_atoms
 
     atoms, nodes = np.flatnonzero(is_node == 0), np.flatnonzero(is_node)
     assert np.array_equal(mesh.atom_index(c[atoms], k[atoms]), atoms)
@@ -59,7 +59,7 @@ def test_large_elements_are_indexed_alike(direction, n, rows):
 @pytest.mark.parametrize(("left", "right"), [(0, 0), (27, 45), (18, 90000), (90000, 18), (0, 9000)])
 def test_bins_cover_every_column_once_with_one_column_each_in_the_window(left, right):
     mesh = plan_of({"domain": sizes(left, 54, right, 9)}).mesh
-    edges = cells.cell_start(mesh, cells.bin_start(mesh, np.arange(cells.bin_count(mesh) + 1)))
+    edges = cells.segment_start(mesh, cells.bin_start(mesh, np.arange(cells.bin_count(mesh) + 1)))
     assert (edges[0], edges[-1]) == (0, mesh.columns)
     assert np.diff(edges).min() >= 1
     assert set(range(left, left + 55)) <= set(edges)

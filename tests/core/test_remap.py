@@ -20,7 +20,7 @@ from small_crystals import (
     warm_domain,
 )
 
-from cacmpi.crystal.sheet.points import points_in
+from cacmpi.crystal.sheet.atoms.points import points_in
 from cacmpi.physics.units import BOLTZMANN, KM_PER_S
 
 DRIVEN = geometries(ends=["driven"])
@@ -70,7 +70,7 @@ def check_travel(plan, moves):
 
 
 def _masses(mesh):
-    is_node = points_in(mesh, -mesh.pad, mesh.columns + mesh.pad).is_node
+    is_node = points_in(mesh, -mesh.boundary, mesh.columns + mesh.boundary).is_node
     return np.where(is_node, mesh.element.sites / mesh.element.nodes, 1)
 
 

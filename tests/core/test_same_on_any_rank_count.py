@@ -9,7 +9,7 @@ from launch import run_ranks
 from on_every_rank_count import CASES
 from small_crystals import plan_of, series
 
-from cacmpi.io.snapshots import list_snapshots, read_snapshot
+from cacmpi.io.formats.snapshots import list_snapshots, read_snapshot
 from cacmpi.parallel.slabs import cut_slabs
 
 

@@ -10,9 +10,9 @@ import pytest
 from small_crystals import UNDAMPED, frame_of, merged, plan_of, series, sizes, warm_domain
 
 import cacmpi
+from cacmpi.crystal.sheet.atoms.points import points_in
 from cacmpi.crystal.sheet.kernels.elements import COUNT, FIRST_SAMPLE, STOP_SAMPLE
-from cacmpi.crystal.sheet.points import points_in
-from cacmpi.io.snapshots import list_snapshots, read_snapshot
+from cacmpi.io.formats.snapshots import list_snapshots, read_snapshot
 from cacmpi.parallel.slabs import cut_slabs
 from cacmpi.parallel.world import World
 from cacmpi.physics.units import KM_PER_S
@@ -35,7 +35,7 @@ def run(folder, *changes):
 
 
 def test_a_shock_lies_on_the_hugoniot_measured_in_lammps(tmp_path):
-    """In so short a window the wake takes 0.5% off the jumps; `tools/verify_method.py` has 0.3%."""
+    """In so short a window the wake takes 0.5% off the jumps; `tools/verify.py` has 0.3%."""
     with open(Path(__file__).parents[1] / "data" / "sheet_hugoniot.csv") as file:
         case = next(csv.DictReader(file))
     settings = {
@@ -175,7 +175,7 @@ def counted_work(slab):
     """
     system, runs = slab.system, slab.system.elements.runs
     samples = np.sum(runs[:, COUNT] * (runs[:, STOP_SAMPLE] - runs[:, FIRST_SAMPLE]))
-    dense = 3 * len(slab.layout.inner) * slab.mesh.rows
+    dense = 3 * len(slab.layout.inner) * slab.mesh.column_atoms
     return dense / 3 + len(system.pairs.ends) + samples / 2 + len(system.bath.slots) / 2
 
 

@@ -11,8 +11,8 @@ from cacmpi.analysis.checks import jumps
 from cacmpi.analysis.result import FAILURE, PROFILE_UNITS, empty_result
 from cacmpi.cli.parser import build_parser
 from cacmpi.cli.study import STUDIES
-from cacmpi.crystal.bulk.profiles import UNITS
-from cacmpi.io.profiles_layout import PROFILES, SCALARS, TIMING
+from cacmpi.crystal.bulk.measure.profiles import UNITS
+from cacmpi.io.formats.profiles_layout import PROFILES, SCALARS, TIMING
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -139,3 +139,10 @@ def test_the_api_example_measures_what_it_predicts(tmp_path, monkeypatch, capsys
     predicted, measured, error = map(float, capsys.readouterr().out.split())
     assert measured == pytest.approx(predicted, rel=0.015)
     assert 0 < error < 0.015 * measured
+
+
+def test_a_listing_shows_the_design():
+    counts = [
+        len(list(init.parent.glob("[a-z]*.py"))) for init in ROOT.glob("cacmpi/**/__init__.py")
+    ]
+    assert max(counts) <= 20 and sum(count < 12 for count in counts) > 0.8 * len(counts)

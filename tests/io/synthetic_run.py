@@ -9,9 +9,9 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from cacmpi.io import checkpoints, snapshots
-from cacmpi.io.folder import claim_existing, claim_new, write_text
-from cacmpi.io.profiles import PROFILES, SCALARS, Frame, ProfileWriter
+from cacmpi.io.formats import checkpoints, snapshots
+from cacmpi.io.formats.profiles import PROFILES, SCALARS, Frame, ProfileWriter
+from cacmpi.io.storage.folder import claim_existing, claim_new, write_text
 from cacmpi.parallel.world import get_world
 
 BINS, FRONT, POINTS = 301, (7, 3), 1001

@@ -10,15 +10,15 @@ import pytest
 from launch import kill_job, start_ranks
 
 from cacmpi.errors import InputError, RunError
-from cacmpi.io import claims
-from cacmpi.io.atomic import temporary_beside
-from cacmpi.io.folder import claim_existing, claim_new, write_text
+from cacmpi.io.storage import claims
+from cacmpi.io.storage.atomic import temporary_beside
+from cacmpi.io.storage.folder import claim_existing, claim_new, write_text
 from cacmpi.parallel.world import World
 
 SERIAL = World.serial()
 HOLD = """
 import sys, time
-from cacmpi.io.folder import claim_new
+from cacmpi.io.storage.folder import claim_new
 from cacmpi.parallel.world import World
 with claim_new(sys.argv[1], World.serial()):
     print(flush=True)

@@ -20,9 +20,9 @@ from synthetic_run import (
 )
 
 from cacmpi.errors import InputError, RunError
-from cacmpi.io.checkpoints import newest_checkpoint
-from cacmpi.io.folder import claim_new
-from cacmpi.io.snapshots import list_snapshots
+from cacmpi.io.formats.checkpoints import newest_checkpoint
+from cacmpi.io.formats.snapshots import list_snapshots
+from cacmpi.io.storage.folder import claim_new
 from cacmpi.parallel.world import World
 
 KILLS = int(os.environ.get("CACMPI_TEST_KILLS", "4"))

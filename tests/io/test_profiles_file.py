@@ -9,9 +9,10 @@ from launch import TESTS, run_ranks
 from synthetic_run import BINS, check_profiles, frame, new_profiles, profile
 
 from cacmpi.errors import InputError, RunError
-from cacmpi.io import profiles, profiles_layout, writers
-from cacmpi.io.profiles import ProfileWriter
-from cacmpi.io.reading import open_run, written_frames
+from cacmpi.io.formats import profiles, profiles_layout
+from cacmpi.io.formats.profiles import ProfileWriter
+from cacmpi.io.formats.reading import open_run, written_frames
+from cacmpi.io.storage import writers
 from cacmpi.parallel.world import World
 
 SERIAL = World.serial()

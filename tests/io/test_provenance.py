@@ -11,8 +11,8 @@ import pytest
 from synthetic_run import CONFIG, frame, new_profiles, put_checkpoint, put_snapshot
 
 import cacmpi
-from cacmpi.io.profiles import ProfileWriter
-from cacmpi.io.provenance import find_commit
+from cacmpi.io.formats.profiles import ProfileWriter
+from cacmpi.io.storage.provenance import find_commit
 from cacmpi.parallel.world import World
 
 

@@ -11,9 +11,10 @@ import pytest
 from synthetic_run import POINTS, check_snapshot, put_checkpoint, put_snapshot, snapshot, state
 
 from cacmpi.errors import InputError, RunError
-from cacmpi.io import checksum, snapshots, writers
-from cacmpi.io.checkpoints import NoCheckpoint, newest_checkpoint, read_state, write_state
-from cacmpi.io.folder import step_file, step_files
+from cacmpi.io.formats import snapshots
+from cacmpi.io.formats.checkpoints import NoCheckpoint, newest_checkpoint, read_state, write_state
+from cacmpi.io.storage import checksum, writers
+from cacmpi.io.storage.folder import step_file, step_files
 from cacmpi.parallel.world import World
 
 SERIAL = World.serial()

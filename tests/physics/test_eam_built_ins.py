@@ -10,7 +10,12 @@ from scipy.optimize import minimize_scalar
 from cacmpi.errors import InputError
 from cacmpi.physics.eam import load_eam, pair_as_eam
 from cacmpi.physics.eam.zhou import zhou_alloy
-from cacmpi.physics.potentials import TablePotential, TwoExponentials, lennard_jones, modified_morse
+from cacmpi.physics.pair.potentials import (
+    TablePotential,
+    TwoExponentials,
+    lennard_jones,
+    modified_morse,
+)
 from cacmpi.physics.units import GPA
 
 # Lattice, its constant (Å) and the cohesive energy (eV): the measured values that the potentials

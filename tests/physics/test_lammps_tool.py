@@ -11,14 +11,14 @@ import numpy as np
 import pytest
 
 from cacmpi.config import make_config
-from cacmpi.physics.crystal import build_crystal
-from cacmpi.physics.tables import load_table
+from cacmpi.physics.pair.tables import load_table
+from cacmpi.physics.sheet.crystal import build_crystal
 
 pytestmark = pytest.mark.skipif(find_spec("lammps") is None, reason="needs the lammps extra")
 TOOLS = Path(__file__).parents[2] / "tools"
 PRELUDE = """
 import json
-from lammps_reference import *
+from references.sheet import *
 crystal = build_crystal(make_config({{"direction": "{}"}}))
 """
 
@@ -74,7 +74,7 @@ pair_write 1 1 2000 {spacing} 0.5 4.0 "{tmp_path}/t" MORSE
 
 
 def test_weak_piston_in_a_cold_chain_travels_at_the_sound_speed():
-    command = "lammps_reference.py Cu chain 0.001 --temperature 0 --duration 10 --rows 3"
+    command = "-m references.sheet Cu chain 0.001 --temperature 0 --duration 10 --rows 3"
     (row,) = csv.DictReader(python(*command.split()).splitlines())
     for name in ("us", "us_from_strain"):
         assert float(row[name]) == pytest.approx(4.0317, rel=0.01)  # r0·√(Π″/m)
@@ -82,7 +82,7 @@ def test_weak_piston_in_a_cold_chain_travels_at_the_sound_speed():
 
 def test_speed_error_matches_the_scatter_of_a_wandering_front():
     script = """
-from lammps_reference import _speed
+from references.sheet import _speed
 walks = np.random.default_rng(1).normal(50 * FRAME, 1, (1000, 120)).cumsum(axis=1)
 print(json.dumps([_speed(walk) for walk in walks]))
 """

@@ -8,8 +8,8 @@ import pytest
 
 from cacmpi.config import make_config
 from cacmpi.errors import InputError
-from cacmpi.physics.crystal import build_crystal, crystal_notices
-from cacmpi.physics.free_energy import cold_stress, thermal_stress
+from cacmpi.physics.sheet.crystal import build_crystal, crystal_notices
+from cacmpi.physics.sheet.free_energy import cold_stress, thermal_stress
 from cacmpi.physics.units import BOLTZMANN, DALTON, G_PER_CM3, GPA
 
 DATA = Path(__file__).parents[1] / "data"

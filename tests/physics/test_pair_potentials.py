@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cacmpi.config import make_config
-from cacmpi.physics.crystal import build_crystal
-from cacmpi.physics.potentials import modified_morse
+from cacmpi.physics.pair.potentials import modified_morse
+from cacmpi.physics.sheet.crystal import build_crystal
 
 STYLES = ["modified-morse", "morse", "lennard-jones"]
 RADII = np.linspace(1.8, 4.0, 23)

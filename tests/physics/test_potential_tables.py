@@ -3,10 +3,10 @@ import pytest
 
 from cacmpi.config import make_config
 from cacmpi.errors import InputError
-from cacmpi.physics.crystal import build_crystal, crystal_notices
-from cacmpi.physics.potentials import TwoExponentials, lennard_jones, modified_morse
-from cacmpi.physics.shock import shock_state
-from cacmpi.physics.tables import load_table
+from cacmpi.physics.pair.potentials import TwoExponentials, lennard_jones, modified_morse
+from cacmpi.physics.pair.tables import load_table
+from cacmpi.physics.sheet.crystal import build_crystal, crystal_notices
+from cacmpi.physics.sheet.states import shock_state
 
 R0 = 2.5471
 COPPER = modified_morse(0.5869, 1.1857, R0, 2.265)

@@ -7,8 +7,8 @@ import pytest
 
 from cacmpi.config import make_config
 from cacmpi.errors import InputError
-from cacmpi.physics.crystal import build_crystal
-from cacmpi.physics.shock import shock_state
+from cacmpi.physics.sheet.crystal import build_crystal
+from cacmpi.physics.sheet.states import shock_state
 
 KCAL = 23.060549  # per mol, in an eV
 ARGON = {"name": "Ar", "mass": 39.948, "r0": 3.82198, "D0": 0.0103}

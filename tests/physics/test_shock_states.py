@@ -14,9 +14,10 @@ from scipy.integrate import quad, solve_ivp
 
 from cacmpi.config import make_config
 from cacmpi.errors import InputError
-from cacmpi.physics.crystal import build_crystal
-from cacmpi.physics.free_energy import cold_stress, thermal_stress
-from cacmpi.physics.shock import MODELS, predict, shock_state
+from cacmpi.physics.sheet.crystal import build_crystal
+from cacmpi.physics.sheet.free_energy import cold_stress, thermal_stress
+from cacmpi.physics.sheet.shock_curve import MODELS
+from cacmpi.physics.sheet.states import predict, shock_state
 from cacmpi.physics.shock_models import eulerian_stress
 from cacmpi.physics.units import BOLTZMANN, GPA
 

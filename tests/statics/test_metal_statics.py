@@ -6,7 +6,7 @@ from static_cases import needs_petsc
 
 import cacmpi
 from cacmpi.config import example_text, parse_config, with_overrides
-from cacmpi.io.snapshots import list_snapshots, read_snapshot
+from cacmpi.io.formats.snapshots import list_snapshots, read_snapshot
 
 pytestmark = needs_petsc
 VACANCY = parse_config(example_text("vacancy"))
@@ -62,7 +62,7 @@ def test_a_state_relaxed_where_tables_round_otherwise_has_the_same_potential(tmp
     small = "domain.void=none", "domain.width=15", "domain.fine_columns=12", "time.duration=0.01"
     config = with_overrides(VACANCY, small)
     cacmpi.relax(config, tmp_path / "relaxed", quiet=True)
-    monkeypatch.setattr("cacmpi.crystal.bulk.metal.table_checksum", lambda *tables: 1)
+    monkeypatch.setattr("cacmpi.forces.eam.engine.table_checksum", lambda *tables: 1)
     start = f"start_from={tmp_path / 'relaxed'}", "domain.lattice_constant=3.6151"
     assert cacmpi.run(with_overrides(config, start), tmp_path / "run", quiet=True).finished
     with pytest.raises(cacmpi.InputError, match="relaxed with potential"):

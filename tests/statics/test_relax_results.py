@@ -12,14 +12,14 @@ from static_cases import ELEMENTS, VOID, case, needs_petsc
 import cacmpi
 from cacmpi.config import dump_config
 from cacmpi.errors import InputError, RunError
-from cacmpi.io.snapshots import list_snapshots, read_snapshot
+from cacmpi.io.formats.snapshots import list_snapshots, read_snapshot
 from cacmpi.parallel.world import World
-from cacmpi.physics.crystal import build_crystal
-from cacmpi.physics.free_energy import cold_stress
+from cacmpi.physics.sheet.crystal import build_crystal
+from cacmpi.physics.sheet.free_energy import cold_stress
 
 pytestmark = needs_petsc
 
-# tools/lammps_reference.py: void_energy(Cu 112, 40, 20, the 19 sites within 6 Å of (20, 20), 0.04).
+# tools/references/sheet.py: void_energy(Cu 112, 40, 20, the 19 sites within 6 Å of (20, 20), 0.04).
 LAMMPS_BEFORE, LAMMPS_AFTER, LAMMPS_ATOMS = -1358.024940581796, -1358.4352435304509, 781
 VOID_BONDS = 3 * 800 - 42 - 30  # less those inside the hexagon of 19 and those that leave it
 

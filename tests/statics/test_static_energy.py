@@ -8,7 +8,7 @@ from static_cases import ELEMENTS, VOID, case
 
 import cacmpi
 from cacmpi.errors import InputError
-from cacmpi.io.relaxation import LoadStep, Relaxation, write_results
+from cacmpi.io.formats.relaxation import LoadStep, Relaxation, write_results
 from cacmpi.parallel.slabs import cut_slabs
 from cacmpi.statics.energy import Landscape
 from cacmpi.statics.planning import load_strains, plan_relaxation

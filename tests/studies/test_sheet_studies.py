@@ -6,8 +6,8 @@ import pytest
 from small_studies import SHOCK, results, sets
 
 from cacmpi import load_config, make_config
-from cacmpi.physics.crystal import build_crystal
-from cacmpi.physics.free_energy import cold_stress
+from cacmpi.physics.sheet.crystal import build_crystal
+from cacmpi.physics.sheet.free_energy import cold_stress
 
 
 def test_hugoniot_of_a_material_with_only_a_potential(study, tmp_path, drawn):

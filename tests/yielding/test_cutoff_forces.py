@@ -6,8 +6,8 @@ from oracle import Tiling, modified_morse
 from yield_cases import AT_REST, ELEMENTS, vary
 
 from cacmpi.crystal.sheet.kernels.probe import COORDINATION, ENERGY
-from cacmpi.crystal.sheet.sampling import Sampler
-from cacmpi.driver.plan import make_plan
+from cacmpi.crystal.sheet.measure.sampling import Sampler
+from cacmpi.driver.planning.plan import make_plan
 from cacmpi.parallel.domain import Domain
 from cacmpi.parallel.world import World
 
@@ -35,12 +35,12 @@ def every_pair(plan, tiling, u):
     inside = np.flatnonzero((sites[:, 0] >= 0) & (sites[:, 0] < mesh.columns))
     start = sites[inside] * spacing
     position = start + (tiling.interpolation @ u)[inside]
-    box = np.array([mesh.columns * (1 - strain), 2 * mesh.rows]) * spacing
+    box = np.array([mesh.columns * (1 - strain), 2 * mesh.column_atoms]) * spacing
     d = position[None] - position[:, None]
     d -= box * np.rint(d / box)
     r = np.hypot(d[..., 0], d[..., 1]) + np.diag(np.full(len(inside), 1e3))
     cutoff = config.cutoff * lattice.r0
-    bonded = (r < cutoff) & may_bond(tiling, inside, start, 2 * mesh.rows * spacing[1])
+    bonded = (r < cutoff) & may_bond(tiling, inside, start, 2 * mesh.column_atoms * spacing[1])
     energy, slope = modified_morse(config.material, r)
     energy = np.sum(bonded * (energy - modified_morse(config.material, cutoff)[0])) / 2
     forces = tiling.interpolation[inside].T @ np.sum((bonded * slope / r)[..., None] * d, axis=1)

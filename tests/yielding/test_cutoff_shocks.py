@@ -8,7 +8,7 @@ from yield_cases import AT_REST, ELEMENTS, SHOCK, WINDOWS, assert_same_run, run,
 
 import cacmpi
 from cacmpi.config import dump_config
-from cacmpi.io.outcome import read_outcome
+from cacmpi.io.formats.outcome import read_outcome
 
 STRONG = "shock.strain=0.15"
 YIELDING = {

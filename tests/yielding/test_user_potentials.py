@@ -7,7 +7,7 @@ from yield_cases import AT_REST, SHOCK, assert_same_run, run, vary
 
 import cacmpi
 from cacmpi.crystal.sheet.kernels.state import FX, FY
-from cacmpi.driver.plan import make_plan
+from cacmpi.driver.planning.plan import make_plan
 from cacmpi.parallel.domain import Domain
 from cacmpi.parallel.world import World
 

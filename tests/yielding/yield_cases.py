@@ -4,8 +4,8 @@ import numpy as np
 
 import cacmpi
 from cacmpi.config import make_config, with_overrides
-from cacmpi.io.reading import open_run, written_frames
-from cacmpi.io.snapshots import list_snapshots, read_snapshot
+from cacmpi.io.formats.reading import open_run, written_frames
+from cacmpi.io.formats.snapshots import list_snapshots, read_snapshot
 
 AT_REST = make_config(
     {

@@ -4,10 +4,10 @@ import time
 from contextlib import closing
 from tempfile import TemporaryDirectory
 
-from lammps_reference import build_lattice, start_lammps, write_table
+from references.sheet import build_lattice, start_lammps, write_table
 
 from bench.harness import Case
-from cacmpi.driver.plan import Plan
+from cacmpi.driver.planning.plan import Plan
 from cacmpi.parallel.world import World
 
 TABLE_POINTS = 1000  # small enough to stay in the cache
@@ -28,7 +28,7 @@ def lammps_steps(plan: Plan, style: str, steps: int, skin: float = 0.0) -> Case:
             table = f"{folder}/table"
             write_table(table, crystal.potential, 0.6 * r0, 1.6 * r0, TABLE_POINTS, "PAIR")
             atom_style = "bond" if style == "bond" else "atomic"
-            build_lattice(lmp, crystal, mesh.columns, mesh.rows, atom_style=atom_style)
+            build_lattice(lmp, crystal, mesh.columns, mesh.column_atoms, atom_style=atom_style)
             forces = f"""
                 pair_style table linear {TABLE_POINTS}
                 pair_coeff 1 1 "{table}" PAIR {cutoff}

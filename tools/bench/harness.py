@@ -12,7 +12,7 @@ import numpy as np
 import cacmpi
 from cacmpi.arrays import Floats
 from cacmpi.driver.initial import initial_points
-from cacmpi.driver.plan import make_plan
+from cacmpi.driver.planning.plan import make_plan
 from cacmpi.parallel.domain import Domain
 from cacmpi.parallel.launcher import find_mpiexec
 from cacmpi.parallel.timing import PHASES

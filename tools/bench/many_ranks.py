@@ -17,8 +17,8 @@ from bench.harness import Bench, WholeRun, mpiexec, settings
 from bench.speed import SHOCK, WINDOWS
 from cacmpi.crystal.sheet.slab import Slab
 from cacmpi.crystal.sheet.start import cauchy_born
-from cacmpi.driver.plan import Plan, make_plan
-from cacmpi.io.checkpoints import newest_checkpoint
+from cacmpi.driver.planning.plan import Plan, make_plan
+from cacmpi.io.formats.checkpoints import newest_checkpoint
 from cacmpi.parallel.slabs import cut_slabs
 from cacmpi.parallel.world import World, get_world
 
@@ -85,7 +85,7 @@ def efficiency_model(bench: Bench) -> None:
     (step,) = bench.compare((2, small))
     if bench.both.rank:
         return
-    depth = small.plan.model.steps_per_exchange(small.plan.mesh)
+    depth = small.plan.model.sharing.steps_per_exchange(small.plan.mesh)
     exchange = np.median(step) * small.share("halo") * depth
     upkeep = np.median(step) * small.share("window", "output", "other")
     print(f"measured: {1e6 * exchange:.1f} µs an exchange; {1e6 * upkeep:.1f} µs a step of upkeep")
@@ -104,7 +104,7 @@ def efficiency_model(bench: Bench) -> None:
         whole = _slab_times(plan, 1, range(1))[0] + upkeep
         for ranks in [ranks for ranks in (4, 16, 64, 256, 1024) if 8 * ranks < fine]:
             slowest = _slab_times(plan, ranks, [0, 1, ranks // 2, ranks - 2, ranks - 1]).max()
-            halo = 2 * 32 * depth * plan.mesh.rows  # bytes
+            halo = 2 * 32 * depth * plan.mesh.column_atoms  # bytes
             network = (LATENCY + halo / BANDWIDTH) / depth + 3 * LATENCY * log2(ranks) / 64
             total = slowest + exchange * 2 / depth + upkeep + network  # two neighbours, not one
             print(
@@ -116,8 +116,10 @@ def efficiency_model(bench: Bench) -> None:
 def _slab_times(plan: Plan, ranks: int, chosen: range | list[int]) -> np.ndarray:
     """Seconds a step for some ranks' slabs, with their halos, one at a time on this core."""
     model, mesh = plan.model, plan.mesh
-    depth = model.steps_per_exchange(mesh)
-    firsts, stops = model.halo_limits(mesh, cut_slabs(model, mesh, ranks), depth * (ranks > 1))
+    depth = model.sharing.steps_per_exchange(mesh)
+    firsts, stops = model.sharing.halo_limits(
+        mesh, cut_slabs(model, mesh, ranks), depth * (ranks > 1)
+    )
     slabs = [Slab(model, mesh, int(firsts[rank]), int(stops[rank])) for rank in chosen]
     times = np.empty((9, len(slabs)))
     for turn in times:

@@ -10,18 +10,18 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-from lammps_reference import start_lammps
-from verify.metals import wheel_file
-from verify.runs import references
+from checks.metals import wheel_file
+from checks.runs import references
+from references.sheet import start_lammps
 
 import cacmpi
 from bench.footprint import run_command
 from bench.harness import Bench, Case, WholeRun, bare_steps, profile, report
 from bench.speed import side_by_side
-from cacmpi.crystal.bulk.kernels.system import SITE, VELOCITY
 from cacmpi.driver.initial import initial_points
-from cacmpi.driver.plan import Plan, make_plan
-from cacmpi.io.checkpoints import newest_checkpoint
+from cacmpi.driver.planning.plan import Plan, make_plan
+from cacmpi.io.formats.checkpoints import newest_checkpoint
+from cacmpi.md.kernels.layout import SITE, VELOCITY
 from cacmpi.parallel.domain import Domain
 from cacmpi.parallel.world import World
 from cacmpi.physics.units import BOLTZMANN
@@ -57,11 +57,13 @@ def periodic(fine: Any, width: str, steps: int, coarse: Any = 0, **more: Any) ->
 def lammps_steps(domain: Domain, skin: float, steps: int) -> Case:
     """The atoms that a periodic domain has now, with no thermostat and no output."""
     model, mesh = domain.model, domain.mesh
-    rows = domain.read()[mesh.pad * mesh.rows : (mesh.pad + mesh.columns) * mesh.rows]
+    rows = domain.read()[
+        mesh.boundary * mesh.column_atoms : (mesh.boundary + mesh.columns) * mesh.column_atoms
+    ]
     box = np.array([mesh.columns * model.column_spacing, *mesh.widths])
     positions = (mesh.positions(np.arange(mesh.columns)) + rows[:, :3]) % box
     velocities = rows[:, VELOCITY:SITE]
-    temperature = model.metal.mass * np.mean(velocities**2) / BOLTZMANN
+    temperature = model.sample.mass * np.mean(velocities**2) / BOLTZMANN
 
     def case(world: World) -> float:
         with closing(start_lammps(world.comm)) as lmp:
@@ -117,7 +119,7 @@ def _race(bench: Bench, name: str, ours: Case, domain: Domain, steps: int, targe
     skin, fastest = min(zip(LAMMPS_SKINS, others, strict=True), key=lambda one: one[1].sum())
     for who, seconds in ("cacmpi", mine), (f"LAMMPS eam/alloy/opt, skin {skin} Å", fastest):
         bench.report(f"{name}: {who}", 1e9 * seconds / domain.mesh.atoms, " ns an atom-step")
-    heat = domain.model.metal.mass * np.mean(domain.read()[:, VELOCITY:SITE] ** 2) / BOLTZMANN
+    heat = domain.model.sample.mass * np.mean(domain.read()[:, VELOCITY:SITE] ** 2) / BOLTZMANN
     name = f"{name}, {domain.mesh.atoms:,} atoms at {heat:,.0f} K"
     bench.report(f"{name}: faster than LAMMPS", fastest / mine, "×", target)
 
@@ -137,8 +139,9 @@ def melt(bench: Bench) -> None:
     plan = make_plan(cacmpi.make_config(periodic(*CUBE, 1, time={"step": step})))
     constant = float(row["a"]) * (1 - float(row["strain"])) ** (1 / 3)
     lattice = replace(plan.model.lattice, constant=constant)
-    model, mesh = replace(plan.model, lattice=lattice), replace(plan.mesh, lattice=lattice)
-    domain, speed = Domain(World.serial(), model, mesh), sqrt(BOLTZMANN / model.metal.mass)
+    model = replace(plan.model, sample=replace(plan.model.sample, sites=lattice))
+    mesh = replace(plan.mesh, lattice=lattice)
+    domain, speed = Domain(World.serial(), model, mesh), sqrt(BOLTZMANN / model.sample.mass)
     rows = domain.read()
     rows[:, VELOCITY:SITE] = np.random.default_rng(1).normal(size=(len(rows), 3))
     for factor in 4, 2, 1, 1, 1, 1:  # overheated at first, so that it melts at once
@@ -147,10 +150,7 @@ def melt(bench: Bench) -> None:
         domain.write(rows)
         domain.advance(0, round(0.04 / step))
         rows = domain.read()
-    crystalline = np.mean(
-        domain.slab.neighbours.structures(domain.slab.system, 3.0, domain.slab.atom_places)[:, 0]
-        > 0
-    )
+    crystalline = np.mean(domain.slab.system.structures(slice(None), 3.0)[:, 0] > 0)
     bench.note(lambda: f"{crystalline:.1%} crystalline, steps of {step} ps")
     _race(bench, "the melt", domain_steps(domain, 100), domain, 40, "≥ 3")
 
@@ -222,7 +222,7 @@ def piston(bench: Bench) -> None:
 
 def _in_step(bench: Bench, plan: Plan, steps: int) -> Case:
     """Each core steps a whole domain by itself, but waits for the other as often as slabs do."""
-    domain, depth = warm_domain(plan), plan.model.steps_per_exchange(plan.mesh)
+    domain, depth = warm_domain(plan), plan.model.sharing.steps_per_exchange(plan.mesh)
 
     def case(world: World) -> float:
         world.barrier()

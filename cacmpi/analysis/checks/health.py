@@ -6,8 +6,8 @@ from cacmpi.analysis.result import FAILURE, Result, warn
 from cacmpi.analysis.runfile import RunFile
 from cacmpi.analysis.states.structure import defects_are_heat
 from cacmpi.errors import InputError
-from cacmpi.io.outcome import Outcome, read_status
-from cacmpi.io.upgrade import closed_without_finishing
+from cacmpi.io.formats.outcome import Outcome, read_status
+from cacmpi.io.formats.upgrade import closed_without_finishing
 
 NOTABLE_SHARE = 0.005  # of the atoms
 _FROM_THE_COUNT = ("crystal-yielded", "defects-lost")  # warnings of a run that counts defects

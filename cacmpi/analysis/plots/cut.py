@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cacmpi.arrays import NODE, Floats, Ints
-from cacmpi.io.snapshots import Snapshot
+from cacmpi.io.formats.snapshots import Snapshot
 
 THICKNESS = 1.9  # neighbour distances: enough for the atoms to cover the cut
 HEXAHEDRON_EDGES = np.array(

@@ -8,7 +8,7 @@ from matplotlib.collections import PolyCollection
 from cacmpi.analysis.plots.cut import cut_through
 from cacmpi.analysis.style import BLACK, BLUE, NM, ORANGE, RED
 from cacmpi.arrays import ATOM, DAMPED_ATOM, NODE, Floats
-from cacmpi.io.snapshots import Snapshot
+from cacmpi.io.formats.snapshots import Snapshot
 
 REGION_COLOURS = {"undamped atoms": BLUE, "thermostat bands": ORANGE, "elements": "0.7"}
 SLICES = 150  # of the atomistic region, in the strip

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from cacmpi.analysis.plots.scene import Scene
 from cacmpi.analysis.style import COLOURS, STRUCTURE_COLOURS, new_figure
 from cacmpi.arrays import NODE, Array
-from cacmpi.io.snapshots import STRUCTURES
+from cacmpi.io.formats.snapshots import STRUCTURES
 
 WIDTH = 7.5  # inches
 LONGEST_VIEW = 400  # atoms; in a longer one they are too small to see

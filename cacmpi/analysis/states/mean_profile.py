@@ -12,7 +12,7 @@ from cacmpi.analysis.states.means import measure_state
 from cacmpi.analysis.states.weighting import weighted_profiles
 from cacmpi.analysis.statistics import FEWEST_BLOCKS, block_starts
 from cacmpi.arrays import Floats
-from cacmpi.io.folder import write_text
+from cacmpi.io.storage.folder import write_text
 
 BLOCKS = 12  # of time, for the errors
 

@@ -6,14 +6,15 @@ from types import SimpleNamespace
 from typing import Any
 
 from cacmpi.config import Config
-from cacmpi.crystal.bulk.calibration import State, particle_velocity, state_ahead, state_behind
-from cacmpi.crystal.bulk.lattice import Lattice
-from cacmpi.crystal.bulk.metal import Metal, build_metal
-from cacmpi.crystal.bulk.stability import check_phonons
 from cacmpi.errors import InputError, Notice
 from cacmpi.physics.numerics import last_true
-from cacmpi.physics.shock import MODELS, ShockState
+from cacmpi.physics.sheet.shock_curve import MODELS
+from cacmpi.physics.shock import ShockState
 from cacmpi.physics.units import DALTON, G_PER_CM3, GPA, KM_PER_S
+from cacmpi.sample.cubic.calibration import State, particle_velocity, state_ahead, state_behind
+from cacmpi.sample.cubic.lattice import Lattice
+from cacmpi.sample.cubic.metal import Metal, build_metal
+from cacmpi.sample.cubic.stability import check_phonons
 
 
 @dataclass(frozen=True)

@@ -11,20 +11,22 @@ from functools import cached_property
 import numpy as np
 
 from cacmpi.arrays import Columns, Flags, Floats, Ints
-from cacmpi.crystal.bulk.lattice import Lattice
+from cacmpi.md.box import build_box
+from cacmpi.md.kernels.layout import Box
+from cacmpi.sample.protocol import Sites, column_sites
 
 MOST_FRONT_STRIPS = 8
 
 
 @dataclass(frozen=True)
 class Mesh:
-    lattice: Lattice
+    lattice: Sites
     periods: tuple[int, int]  # of the lattice, along y and z
     columns: int
     window_first: int
     window_stop: int
     size: int  # columns in a layer of elements, a multiple of the lattice's period
-    pad: int
+    boundary: int
     periodic: bool  # along x
     front: int  # columns from the window's start to where the front is held
 
@@ -33,7 +35,7 @@ class Mesh:
         return self.window_first + self.front
 
     @property
-    def cell_columns(self) -> int:
+    def segment_columns(self) -> int:
         return self.size
 
     @property
@@ -46,14 +48,13 @@ class Mesh:
         return self.lattice.lengths[1:] * self.periods
 
     @cached_property
-    def rows(self) -> int:
+    def column_atoms(self) -> int:
         return self.periods[0] * self.periods[1] * self.lattice.basis.shape[1]
 
     @cached_property
     def column_sites(self) -> Ints:
         """(column of the period, row, 2): j and k."""
-        corners = np.indices(self.periods).reshape(2, -1).T * self.lattice.period[1:]
-        return (corners[:, None] + self.lattice.basis[:, None]).reshape(-1, self.rows, 2)
+        return column_sites(self.lattice, self.periods)
 
     @cached_property
     def edges(self) -> tuple[Ints, ...]:
@@ -75,7 +76,7 @@ class Mesh:
 
     @property
     def atoms(self) -> int:
-        return len(self.atom_columns) * self.rows
+        return len(self.atom_columns) * self.column_atoms
 
     @property
     def elements(self) -> int:
@@ -88,7 +89,18 @@ class Mesh:
 
     @property
     def points(self) -> int:
-        return int(self.points_before(self.columns + self.pad))
+        return int(self.points_before(self.columns + self.boundary))
+
+    @property
+    def divisions(self) -> Ints:
+        """The lattice's indices in one width, along y and z."""
+        return self.lattice.period[1:] * self.periods
+
+    def box(self, strain: float) -> Box:
+        """At a uniform compression, which matters only if x is periodic."""
+        length = self.columns * self.lattice.column_spacing * (1 - strain)
+        is_periodic = self.periodic, True, self.lattice.axes > 2
+        return build_box(np.append(length, self.widths), np.append(1, self.divisions), is_periodic)
 
     def travelled(self, columns: int) -> "Mesh":
         first, stop = self.window_first + columns, self.window_stop + columns
@@ -101,19 +113,28 @@ class Mesh:
         if self.periodic:
             turns, rest = divmod(c, self.columns)
             total = self._inside(self.columns)
-            return self._inside(rest) + (turns + 1) * total - self._inside(self.columns - self.pad)
+            return (
+                self._inside(rest)
+                + (turns + 1) * total
+                - self._inside(self.columns - self.boundary)
+            )
         left, right = min(self.atom_range[0], 0), self.atom_range[1]
-        pads = np.clip(c, left, 0) - left + np.clip(c, self.columns, max(right, self.columns))
+        boundaries = np.clip(c, left, 0) - left + np.clip(c, self.columns, max(right, self.columns))
         inside = self._inside(np.clip(c, 0, self.columns))
-        return inside + (pads - self.columns) * self.rows + self._end_nodes * (c > self.columns)
+        return (
+            inside
+            + (boundaries - self.columns) * self.column_atoms
+            + self._end_nodes * (c > self.columns)
+        )
 
     @cached_property
     def atom_range(self) -> tuple[int, int]:
-        """The columns of atoms, with the pads of those driven ends that no element touches."""
+        """The columns of atoms, with the boundaries of those driven ends that no element touches.
+        """
         first, stop = self.atom_columns.start, self.atom_columns.stop
         if self.periodic or first == stop:
             return first, stop
-        return first or -self.pad, stop + self.pad * (stop == self.columns)
+        return first or -self.boundary, stop + self.boundary * (stop == self.columns)
 
     def has_atoms(self, c: Columns) -> Flags:
         c = self.wrapped(c)
@@ -124,7 +145,7 @@ class Mesh:
 
     def sites(self, columns: Ints) -> Ints:
         """(site, 3): the indices of every site in these columns."""
-        sites = np.empty((len(columns), self.rows, 3), np.int64)
+        sites = np.empty((len(columns), self.column_atoms, 3), np.int64)
         sites[..., 0] = columns[:, None]
         sites[..., 1:] = self.column_sites[columns % self.lattice.period[0]]
         return sites.reshape(-1, 3)
@@ -144,7 +165,7 @@ class Mesh:
 
     @property
     def _end_nodes(self) -> int:
-        """A driven end's node plane on the right lies in the pad."""
+        """A driven end's node plane on the right lies in the boundary."""
         has_elements = self.window_stop < self.columns or not self.atom_columns
         return self.plane_nodes * (has_elements and not self.periodic)
 
@@ -152,4 +173,4 @@ class Mesh:
         """Points in the columns 0..c."""
         first, stop = self.atom_columns.start, self.atom_columns.stop
         planes = -(-np.minimum(c, first) // self.size) - (-np.maximum(c - stop, 0) // self.size)
-        return planes * self.plane_nodes + (np.clip(c, first, stop) - first) * self.rows
+        return planes * self.plane_nodes + (np.clip(c, first, stop) - first) * self.column_atoms

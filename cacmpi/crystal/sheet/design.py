@@ -2,16 +2,17 @@
 
 from cacmpi.config import Config, config_notices
 from cacmpi.crystal.protocol import Design, Side
-from cacmpi.crystal.sheet.bands import fit_bands
+from cacmpi.crystal.sheet.atoms.force_law import fitted_law
 from cacmpi.crystal.sheet.crystal import Sheet
-from cacmpi.crystal.sheet.fitting import fit_mesh
-from cacmpi.crystal.sheet.force_law import fitted_law
+from cacmpi.crystal.sheet.planning.bands import fit_bands
+from cacmpi.crystal.sheet.planning.fitting import fit_mesh
 from cacmpi.crystal.sheet.tiling import Mesh
 from cacmpi.crystal.sizes import right_columns, with_columns, with_sizes, with_values
 from cacmpi.errors import InputError, Notice
-from cacmpi.physics.crystal import Crystal, build_crystal, crystal_notices
-from cacmpi.physics.free_energy import thermal_stress
-from cacmpi.physics.shock import ShockState, shock_state
+from cacmpi.physics.sheet.crystal import Crystal, build_crystal, crystal_notices
+from cacmpi.physics.sheet.free_energy import thermal_stress
+from cacmpi.physics.sheet.states import shock_state
+from cacmpi.physics.shock import ShockState
 from cacmpi.physics.units import GPA, KM_PER_S
 
 BOND_TOLERANCE = 1e-7  # eV/Å, so that six bonds stay within 1e-6
@@ -28,7 +29,7 @@ def design(config: Config, calibration: object = None) -> Design:
     spacing, n = crystal.lattice.column_spacing, int(config.mesh.element_sites)
     config = with_columns(config, spacing)
     mesh = fit_mesh(config, crystal.lattice, right_columns(config, shock, front_speed, spacing, n))
-    config, rounded = with_sizes(with_values(config, "domain", rows=mesh.rows), mesh)
+    config, rounded = with_sizes(with_values(config, "domain", rows=mesh.column_atoms), mesh)
     notices += rounded
     model = build_model(config, crystal, shock, front_speed, mesh)
     if model.law.half_width < 0:

@@ -9,11 +9,11 @@ import numpy as np
 from cacmpi.arrays import Flags, Ints
 from cacmpi.config import Config
 from cacmpi.crystal.protocol import Side
-from cacmpi.crystal.sheet.bands import Bands
-from cacmpi.crystal.sheet.fitting import bond_reach
 from cacmpi.crystal.sheet.kernels.bond import Law
+from cacmpi.crystal.sheet.planning.bands import Bands
+from cacmpi.crystal.sheet.planning.fitting import bond_reach
 from cacmpi.crystal.sheet.tiling import Mesh
-from cacmpi.physics.crystal import Crystal
+from cacmpi.physics.sheet.crystal import Crystal
 
 
 class Thermostat(NamedTuple):
@@ -87,7 +87,7 @@ class Model:
         void, lattice = self.config.domain.void, mesh.lattice
         if void is None:
             return np.zeros(len(c), bool)
-        height = 2 * mesh.rows * lattice.half_row_spacing
+        height = 2 * mesh.column_atoms * lattice.half_row_spacing
         x = (c - mesh.centre) * lattice.column_spacing - void.x
         y = (k * lattice.half_row_spacing - void.y) % height - height / 2
         return np.hypot(x, y) < void.radius * (1 - 1e-12)

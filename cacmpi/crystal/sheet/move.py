@@ -1,11 +1,13 @@
 """One move of the window, carried out on a slab."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from cacmpi.arrays import Array, Columns, Floats
-from cacmpi.crystal.sheet import remap
-from cacmpi.crystal.sheet.bands import stride
-from cacmpi.crystal.sheet.baths import Group, build_bath, thermal_speed
+from cacmpi.crystal.protocol import Peers, Stride
+from cacmpi.crystal.sheet.atoms.baths import Group, build_bath, thermal_speed
+from cacmpi.crystal.sheet.elements import remap
 from cacmpi.crystal.sheet.kernels.state import (
     UX,
     VX,
@@ -15,7 +17,9 @@ from cacmpi.crystal.sheet.kernels.state import (
     write_points,
 )
 from cacmpi.crystal.sheet.kernels.thermostat import Bath, thermostat
+from cacmpi.crystal.sheet.measure.sampling import Sampler
 from cacmpi.crystal.sheet.model import Model
+from cacmpi.crystal.sheet.planning.bands import stride
 from cacmpi.crystal.sheet.slab import Slab
 from cacmpi.crystal.sheet.tiling import Mesh
 
@@ -59,9 +63,9 @@ class Move:
         self._heating: Bath | None = None
         self._held = []  # points that a driven end keeps at its side's velocity
         if model.config.mesh.ends == "driven":
-            for side, start in zip(model.sides, (-new.pad, new.columns), strict=True):
+            for side, start in zip(model.sides, (-new.boundary, new.columns), strict=True):
                 if first <= start < stop:
-                    ends = new.points_before(np.array([start, start + new.pad]))
+                    ends = new.points_before(np.array([start, start + new.boundary]))
                     self._held.append((np.arange(*ends) - self._base, side.velocity))
             # New atoms at the ends bear no thermal stress yet, so free elements would swell.
             for side, nodes in zip(model.sides, self._remap.end_nodes, strict=False):
@@ -86,7 +90,7 @@ class Move:
 def _new_atoms(
     model: Model, old: Mesh, new: Mesh, shift: int, matrices: remap.Remap, base: int
 ) -> list[Group]:
-    """Atoms that were sites of an element or of a rigid pad, and the heat that they lack.
+    """Atoms that were sites of an element or of a rigid boundary, and the heat that they lack.
 
     Velocities at twice the temperature give every vibration its energy, half of which will pass
     into the bonds.
@@ -106,3 +110,47 @@ def _new_atoms(
             (fed, 1.0, model.sides[1]),
         )
     ]
+
+
+@dataclass(frozen=True)
+class Moves:
+    model: Model
+
+    @property
+    def bands(self) -> tuple[int, int]:
+        return self.model.zones.widths
+
+    @property
+    def front_velocity(self) -> float:
+        return self.model.sides[0].velocity / 2
+
+    def stride(self, mesh: Mesh) -> Stride:
+        model = self.model
+        columns, window = stride(model.config, mesh), model.config.window
+        shift, travel = (columns, 0) if window.method == "conveyor" else (0, columns)
+        # A schedule keeps to the shock model's speed, right or wrong.
+        return Stride(shift, travel, front_speed=model.front_speed * (window.trigger == "tracked"))
+
+    def source_columns(
+        self, old: Mesh, shift: int, first: Columns, stop: Columns
+    ) -> tuple[Columns, Columns]:
+        return source_columns(self.model, old, shift, first, stop)
+
+    def remap(self, old: Mesh, new: Mesh, shift: int, first: int, stop: int) -> Move:
+        return Move(self.model, old, new, shift, first, stop)
+
+    def defects_dropped(
+        self, slab: Slab, peers: Peers, step: int, new: Mesh, shift: int
+    ) -> int | None:
+        """Atoms on the trace of a dislocation that this move makes into elements or drops."""
+        if not self.model.has_cutoff:
+            return None
+        sampler, lost, (first, stop) = Sampler(slab), 0, peers.owned
+        kept = new.window_first + shift, max(slab.mesh.window_stop, first)
+        for low, high in (first, min(kept[0], stop)), (kept[1], stop):
+            for piece in sampler.pieces(low, high) if low < high else ():
+                sample = sampler.sample(*piece)
+                faulty = sample.slipped(2 * len(new.lattice.bonds), new.lattice.r0)
+                c, k = sample.points.c[faulty] - shift, sample.points.k[faulty]
+                lost += int(np.sum((c < 0) | new.locate(c, k).in_element))
+        return lost

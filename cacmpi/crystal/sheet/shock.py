@@ -2,8 +2,8 @@
 
 from cacmpi.config import Config
 from cacmpi.errors import Notice
-from cacmpi.physics.crystal import build_crystal, crystal_notices
-from cacmpi.physics.shock import predict
+from cacmpi.physics.sheet.crystal import build_crystal, crystal_notices
+from cacmpi.physics.sheet.states import predict
 
 __all__ = ["potential_notices", "predict"]
 

@@ -6,9 +6,11 @@ from time import perf_counter_ns
 import numpy as np
 
 from cacmpi.arrays import Array, Floats, Ints
-from cacmpi.crystal.sheet.baths import Group, build_bath, thermal_speed
-from cacmpi.crystal.sheet.element_runs import build_elements, build_inertia, split_runs
-from cacmpi.crystal.sheet.interface import build_interface
+from cacmpi.crystal.sheet.atoms.baths import Group, build_bath, thermal_speed
+from cacmpi.crystal.sheet.atoms.layout import Layout, Slot, aligned_rows
+from cacmpi.crystal.sheet.atoms.neighbour_list import NeighbourList, nothing_found
+from cacmpi.crystal.sheet.elements.element_runs import build_elements, build_inertia, split_runs
+from cacmpi.crystal.sheet.elements.interface import build_interface
 from cacmpi.crystal.sheet.kernels.bond import BATCH
 from cacmpi.crystal.sheet.kernels.elements import ELEMENT_TILE, FIRST_SAMPLE, STOP_SAMPLE
 from cacmpi.crystal.sheet.kernels.pairs import PAIR_TILE, Pairs
@@ -22,9 +24,7 @@ from cacmpi.crystal.sheet.kernels.state import (
     write_points,
 )
 from cacmpi.crystal.sheet.kernels.step import Images, Loose, Skin, System, advance
-from cacmpi.crystal.sheet.layout import Layout, Slot, aligned_rows
 from cacmpi.crystal.sheet.model import Model, Thermostat
-from cacmpi.crystal.sheet.neighbour_list import NeighbourList, nothing_found
 from cacmpi.crystal.sheet.tiling import Mesh
 from cacmpi.kernels.clock import LISTS, new_clocks
 from cacmpi.kernels.simd import LANES
@@ -88,7 +88,7 @@ class Slab:
     def follow_images(self, sources: Array, targets: Array, offsets: Floats) -> None:
         self.system = self.system._replace(images=Images(sources, targets, offsets))
 
-    def serve(self, first: int, stop: int, steps: int) -> None:
+    def limit_to(self, first: int, stop: int, steps: int) -> None:
         """The whole halo is stepped."""
 
     def runaways(self, slots: Array, speed: float) -> int:
@@ -128,7 +128,9 @@ class Slab:
         layout, element = self.layout, self.mesh.element
         columns, factors = np.transpose(by_column)
         kicks = factors[np.searchsorted(columns, layout.loose_c, side="right") - 1]
-        kicks[(layout.loose_c < 0) | (layout.loose_c >= self.mesh.columns)] = 0  # pads only drift
+        kicks[(layout.loose_c < 0) | (layout.loose_c >= self.mesh.columns)] = (
+            0  # boundaries only drift
+        )
         order = np.argsort(layout.slots[layout.loose], kind="stable")
         slots, kicks = layout.slots[layout.loose[order]].astype(np.int64), kicks[order]
         firsts, lengths = split_runs((np.diff(slots) != 1) | (np.diff(kicks) != 0), len(slots))

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cacmpi.arrays import Columns, Flags, Ints
-from cacmpi.crystal.sheet.element import Element
-from cacmpi.physics.lattice import Lattice
+from cacmpi.crystal.sheet.elements.element import Element
+from cacmpi.physics.sheet.lattice import Lattice
 
 MOST_FRONT_STRIPS = 48
 
@@ -52,12 +52,12 @@ class Tally:
 @dataclass(frozen=True)
 class Mesh:
     element: Element
-    rows: int
+    column_atoms: int
     columns: int
     window_first: int  # the window is all atoms; its ends are multiples of the element size
     window_stop: int
     wrap: bool  # whether elements cross the periodic seam in y
-    pad: int  # columns of boundary atoms beyond each end of the domain
+    boundary: int  # columns of boundary atoms beyond each end of the domain
     margin: int = 0  # columns inside each end that are kept as atoms
 
     @property
@@ -70,13 +70,13 @@ class Mesh:
         return (self.window_first + self.window_stop) // 2
 
     @property
-    def cell_columns(self) -> int:
+    def segment_columns(self) -> int:
         return self.element.size
 
     @property
     def front_strips(self) -> int:
-        strips = max(n for n in range(1, MOST_FRONT_STRIPS + 1) if self.rows % n == 0)
-        return strips if strips >= 8 else self.rows
+        strips = max(n for n in range(1, MOST_FRONT_STRIPS + 1) if self.column_atoms % n == 0)
+        return strips if strips >= 8 else self.column_atoms
 
     def travelled(self, columns: int) -> "Mesh":
         first, stop = self.window_first + columns, self.window_stop + columns
@@ -95,17 +95,17 @@ class Mesh:
         """The tiers that hold elements."""
         if not self.element.planar:
             return range(1)
-        return range(0 if self.wrap else 1, 2 * self.rows // self.element.size)
+        return range(0 if self.wrap else 1, 2 * self.column_atoms // self.element.size)
 
     def has_element(self, strip: Ints, tier: Ints) -> Flags:
         return self._has_strip(strip) & (tier >= self.tiers.start) & (tier < self.tiers.stop)
 
     def wrap_tier(self, tier: Ints) -> Ints:
-        whole = self.element.planar and self.rows % self.element.size == 0
+        whole = self.element.planar and self.column_atoms % self.element.size == 0
         return tier % self.tiers.stop if whole else tier
 
     def locate(self, c: Ints, k: Ints) -> Place:
-        i, j = self.element.from_lattice(c, k % (2 * self.rows))
+        i, j = self.element.from_lattice(c, k % (2 * self.column_atoms))
         (big_i, i), (big_j, j) = np.divmod(i, self.element.size), np.divmod(j, self.element.size)
         strip, tier = self.element.to_lattice(big_i, big_j)
         tier = self.wrap_tier(tier)
@@ -119,7 +119,7 @@ class Mesh:
         return self._tallies[1].before(c)
 
     def atoms_before(self, c: Columns) -> Columns:
-        """Counted from the start of the left pad."""
+        """Counted from the start of the left boundary."""
         return self._tallies[0].before(c)
 
     def points_before(self, c: Columns) -> Columns:
@@ -127,7 +127,7 @@ class Mesh:
 
     def atom_index(self, c: Ints, k: Ints) -> Ints:
         """The canonical index of sites that are atoms."""
-        n, k = self.element.size, k % (2 * self.rows)
+        n, k = self.element.size, k % (2 * self.column_atoms)
         index = self.points_before(c) + k // 2
         for strip in (c // n - 1, c // n) if self.regions and self.element.planar else ():
             height = self.element.heights[c - strip * n] * self._has_strip(strip)
@@ -155,17 +155,17 @@ class Mesh:
 
     @property
     def points(self) -> int:
-        """With the pads."""
-        return int(self.points_before(self.columns + self.pad))
+        """With the boundaries."""
+        return int(self.points_before(self.columns + self.boundary))
 
     @cached_property
     def _tallies(self) -> tuple[Tally, Tally, Tally]:
         """Of atoms, elements and points. Between the regions' ends, columns repeat every 2n."""
         n = self.element.size
         ends = [end + step for r in self.regions for end in (r.start, r.stop) for step in (0, 1)]
-        starts = np.unique([-self.pad, *(n * end for end in ends)])
+        starts = np.unique([-self.boundary, *(n * end for end in ends)])
         c = starts[:, None] + np.arange(2 * n)
-        atoms = np.full(c.shape, self.rows)
+        atoms = np.full(c.shape, self.column_atoms)
         for strip in (c // n - 1, c // n):
             count = self._has_strip(strip) * self._tiers_below(strip, self.tiers.stop)
             atoms -= count * self.element.heights[c - strip * n]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cacmpi.errors import InputError, Notice
-from cacmpi.physics.eam.files import parse_eam
+from cacmpi.physics.eam.files.formats import parse_eam
 from cacmpi.physics.eam.mishin import mishin_copper
 from cacmpi.physics.eam.potential import Eam
 from cacmpi.physics.eam.zhou import zhou_alloy

@@ -5,7 +5,7 @@ import numpy as np
 from cacmpi.arrays import Floats
 from cacmpi.physics.eam.potential import Eam
 from cacmpi.physics.eam.splines import Splines
-from cacmpi.physics.potentials import Potential, TablePotential
+from cacmpi.physics.pair.potentials import Potential, TablePotential
 
 _INTERVALS = 10_000
 _CORE_ENERGY = 1000.0  # eV: no collision in a shock comes near it

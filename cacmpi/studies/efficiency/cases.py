@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from cacmpi.config import Config, with_overrides
-from cacmpi.driver.plan import make_plan
+from cacmpi.driver.planning.plan import make_plan
 from cacmpi.studies.model import Case, Row, case_name
 from cacmpi.studies.runner.request import Request
 from cacmpi.studies.sizes import SHEET, Size, all_atoms, on_metals
@@ -70,16 +70,16 @@ def _lattices(request: Request, base: Config) -> Iterator[tuple[Config, Row]]:
         meshes[n] = make_plan(makers[n](usual, {})).mesh
     for sweep, length, share in points:
         for n, mesh in meshes.items():
-            strips = max(round(length / (10 * mesh.cell_columns)), 1) * 10
+            strips = max(round(length / (10 * mesh.segment_columns)), 1) * 10
             coarse = round(share * strips)
             counts = {"fine": strips - coarse, "left": coarse // 2, "right": coarse - coarse // 2}
-            swept = {f"domain.{k}_columns": mesh.cell_columns * v for k, v in counts.items()}
+            swept = {f"domain.{k}_columns": mesh.segment_columns * v for k, v in counts.items()}
             make = partial(makers[n], usual | shock if sweep == "size" else usual)
             cac = make(swept)
             twin = all_atoms(makers[n](usual, swept))  # at rest, which needs no shock state
             atoms = make(swept | twin | {"window.method": "none"})
             lattice: Row = {"sweep": sweep, "material": cac.material.name}
-            lattice |= {"columns": atoms.domain.fine_columns, "rows": mesh.rows}
+            lattice |= {"columns": atoms.domain.fine_columns, "rows": mesh.column_atoms}
             for config, sites in [(atoms, 0), (cac, n)][: 2 if coarse else 1]:
                 fine = config.domain.fine_columns
                 yield config, lattice | {"element_sites": sites, "fine_columns": fine}

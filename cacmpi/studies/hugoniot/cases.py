@@ -5,7 +5,7 @@ from math import inf
 from typing import Any
 
 from cacmpi.config import Config
-from cacmpi.config.lattices import LATTICES
+from cacmpi.config.rules.lattices import LATTICES
 from cacmpi.studies.model import PAPER_MATERIALS, Case, percent, seeded_case
 from cacmpi.studies.runner.request import Request
 from cacmpi.studies.sizes import SHEET, STEPS, Size, on_metals

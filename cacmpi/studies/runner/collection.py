@@ -11,8 +11,8 @@ from cacmpi.analysis.plots.titles import drive_of, potential_name
 from cacmpi.analysis.result import REST_UNITS, SHOCK_UNITS
 from cacmpi.config import dump_config
 from cacmpi.errors import InputError, RunError
-from cacmpi.io.atomic import writing
-from cacmpi.io.folder import write_text
+from cacmpi.io.storage.atomic import writing
+from cacmpi.io.storage.folder import write_text
 from cacmpi.io.strict_json import strict_json
 from cacmpi.parallel.timing import PHASES
 from cacmpi.parallel.world import World

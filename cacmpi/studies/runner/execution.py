@@ -15,7 +15,7 @@ import cacmpi
 from cacmpi.config import Config, with_overrides
 from cacmpi.driver.stopping import signals_received
 from cacmpi.errors import InputError, RunError
-from cacmpi.io.folder import claim_existing
+from cacmpi.io.storage.folder import claim_existing
 from cacmpi.parallel.world import World
 from cacmpi.studies.model import Case, Study
 from cacmpi.studies.runner import store

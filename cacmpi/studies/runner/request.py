@@ -12,9 +12,9 @@ from typing import Any
 from pydantic import BaseModel
 
 from cacmpi.config import Config, flatten, make_config, parse_config, with_overrides
-from cacmpi.config.defaults import without_defaults
-from cacmpi.config.document import parse_document
-from cacmpi.config.elements import find_element
+from cacmpi.config.rules.defaults import without_defaults
+from cacmpi.config.text.document import parse_document
+from cacmpi.config.text.elements import find_element
 from cacmpi.errors import InputError
 from cacmpi.studies.sizes import Size
 

@@ -8,11 +8,11 @@ from itertools import count
 from pathlib import Path
 
 from cacmpi.config import Config, flatten, load_config
-from cacmpi.driver.plan import Plan, make_plan
-from cacmpi.driver.run_config import read_calibration
+from cacmpi.driver.planning.plan import Plan, make_plan
+from cacmpi.driver.restart.run_config import read_calibration
 from cacmpi.errors import InputError
-from cacmpi.io.atomic import writing
-from cacmpi.io.folder import CONFIG_FILE, write_text
+from cacmpi.io.storage.atomic import writing
+from cacmpi.io.storage.folder import CONFIG_FILE, write_text
 from cacmpi.studies.model import Case, Study
 from cacmpi.studies.runner.request import Request
 

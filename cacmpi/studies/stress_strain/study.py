@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cacmpi.config import Config
-from cacmpi.driver.plan import make_plan
+from cacmpi.driver.planning.plan import make_plan
 from cacmpi.studies.equilibration import measure_at_rest
 from cacmpi.studies.model import (
     PAPER_MATERIALS,
@@ -73,7 +73,9 @@ def cases(request: Request) -> list[Case]:
 
 def _is_unstable(config: Config) -> bool:
     plan = make_plan(config)
-    return any(notice.code == "unstable-phonons" for notice in plan.model.notices(plan.mesh))
+    return any(
+        notice.code == "unstable-phonons" for notice in plan.model.preflight.notices(plan.mesh)
+    )
 
 
 def measure(place: Path) -> Row:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from cacmpi.crystal.cells import cell_of
 from cacmpi.crystal.protocol import SITES, VIRIAL
-from cacmpi.driver.plan import Plan
-from cacmpi.io.reading import open_run, written_frames
+from cacmpi.crystal.segments import segment_of
+from cacmpi.driver.planning.plan import Plan
+from cacmpi.io.formats.reading import open_run, written_frames
 from cacmpi.parallel.domain import Domain
 from cacmpi.parallel.world import World
 from cacmpi.physics.units import GPA
@@ -22,15 +22,15 @@ FAULTED_SHARE = 0.02
 
 def cold_stress(plan: Plan, strain: float) -> float:
     """σxx in the middle of the window with every point on its compressed site, GPa."""
-    model, mesh = plan.model.static(strain), plan.mesh
+    model, mesh = plan.model.statics.at_strain(strain), plan.mesh
     domain = Domain(World.serial(), model, mesh)
-    domain.write(model.lattice_rows(mesh, *domain.owned))
+    domain.write(model.start.lattice_rows(mesh, *domain.owned))
     edge = (mesh.window_stop - mesh.window_first) // 3  # elements lend it their thermal stress
     first, stop = mesh.window_first + edge, mesh.window_stop - edge
-    cells = model.measure(domain.slab, domain, 0, range(0)).cells
-    cells = cells[cell_of(mesh, first) : cell_of(mesh, stop)]
-    volume = cells[:, SITES].sum() * model.site_volume * (1 - strain)
-    return float(cells[:, VIRIAL].sum() / volume / GPA)
+    segments = model.profiles.measure(domain.slab, domain, 0, range(0)).segments
+    segments = segments[segment_of(mesh, first) : segment_of(mesh, stop)]
+    volume = segments[:, SITES].sum() * model.site_volume * (1 - strain)
+    return float(segments[:, VIRIAL].sum() / volume / GPA)
 
 
 def least_drop(plan: Plan) -> float:

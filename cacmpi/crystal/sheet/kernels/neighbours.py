@@ -15,7 +15,7 @@ FREE = -1  # the group of an atom that may bond to any other
 class Search(NamedTuple):
     slots: Array  # of the members, increasing
     sites: Ints  # (member, 2): column and half-row
-    groups: Ints  # members of one group (an element, the pads) do not pair with each other
+    groups: Ints  # members of one group (an element, the boundaries) do not pair with each other
     column_spacing: float
     half_row_spacing: float
     half_rows: int  # in one period of y

@@ -1,0 +1,1 @@
+"""What depends on several keys at once: defaults, conflicts and notices."""

@@ -1,0 +1,88 @@
+"""The defaults that depend on the lattice, on the potential and on the shock model."""
+
+from collections.abc import Mapping
+from operator import attrgetter
+from typing import Any, TypeVar
+
+from cacmpi.config.fields import Section
+from cacmpi.config.materials import LENNARD_JONES, PRESETS, STYLE_CONSTANTS, Material
+from cacmpi.config.rules.lattices import LATTICES, VARYING_KEYS
+from cacmpi.config.schema import Config
+from cacmpi.config.text.composition import formula
+from cacmpi.config.text.elements import find_element
+
+AnySection = TypeVar("AnySection", bound=Section)
+
+_SCHEMA_DEFAULTS = {key: attrgetter(key)(Config()) for key in VARYING_KEYS}
+
+
+def defaults_for(config: Config) -> dict[str, object]:
+    rules = LATTICES[config.lattice]
+    is_piston = config.shock is not None and config.shock.model == "piston"
+    return {**_SCHEMA_DEFAULTS, **rules.defaults, **(rules.piston_defaults if is_piston else {})}
+
+
+def is_stated(config: Config, key: str) -> bool:
+    """Whether the key was given, and as something other than `none`."""
+    value: Any = config
+    for name in key.split("."):
+        if name not in value.model_fields_set or (value := getattr(value, name)) is None:
+            return False
+    return True
+
+
+def with_defaults(config: Config, typed_material: Mapping[str, Any]) -> Config:
+    for key, value in defaults_for(config).items():
+        if not is_stated(config, key):
+            config = _filled(config, key, value)
+    if not LATTICES[config.lattice].names_an_element:
+        return config
+    config = _filled(config, "material", _element_material(config, typed_material))
+    return _filled(config, "composition", None) if len(config.species) == 1 else config
+
+
+def without_defaults(config: Config) -> dict[str, Any]:
+    """The config as nested mappings, less what should follow a change of lattice or of model."""
+    content = config.model_dump(mode="json")
+    for key, value in defaults_for(config).items():
+        if attrgetter(key)(config) == value:
+            section, _, name = key.rpartition(".")
+            (content[section] if section else content).pop(name, None)
+    name = config.material.name
+    plain = {"name": name, **_preset_for(name, config.potential.style)}
+    if config.composition is not None:
+        del content["material"]["name"]
+    elif config.material.model_dump(exclude_none=True) == plain:
+        content["material"] = name
+    elif config.potential.style == "eam":  # another element must not inherit this one's preset
+        changed = content["material"].items() - plain.items()
+        content["material"] = {"name": name} | {
+            k: v for k, v in changed if v is not None or k in plain
+        }
+    return content
+
+
+def _filled(section: AnySection, key: str, value: object) -> AnySection:
+    """Unlike `model_copy`, this does not count the key as stated."""
+    name, _, rest = key.partition(".")
+    if rest:
+        value = _filled(getattr(section, name), rest, value)
+    return section.model_construct(section.model_fields_set, **dict(section) | {name: value})
+
+
+def _preset_for(name: str, style: str) -> dict[str, float]:
+    """An EAM potential has its own mass, and no use for the pair constants."""
+    unused = STYLE_CONSTANTS["modified-morse"] if style == "eam" else ()
+    return {key: value for key, value in PRESETS.get(name, {}).items() if key not in unused}
+
+
+def _element_material(config: Config, typed: Mapping[str, Any]) -> Material:
+    """In 3D the name picks the preset, as `base` does."""
+    material, style = config.material, config.potential.style
+    name = find_element(material.name) or material.name
+    if config.composition is not None:
+        name = formula(config.composition)
+    base = find_element(typed.get("base")) if style != "eam" else None
+    keys = [LENNARD_JONES[key][0] if key in LENNARD_JONES else key for key in typed]
+    given = {key: getattr(material, key) for key in keys if key != "base"}
+    return Material.model_validate(_preset_for(base or name, style) | given | {"name": name})

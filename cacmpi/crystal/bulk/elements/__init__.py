@@ -1,0 +1,1 @@
+"""Finite elements: their shapes, their size, and refining and coarsening them."""

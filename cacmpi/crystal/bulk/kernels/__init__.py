@@ -1,1 +1,0 @@
-"""The Numba kernels of three-dimensional crystals: arrays in, arrays out."""

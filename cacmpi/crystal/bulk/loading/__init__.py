@@ -1,0 +1,1 @@
+"""Loadings: how a run starts, and what happens at each of its ends."""

@@ -1,0 +1,51 @@
+"""What a run in 3D needs of a loading."""
+
+from typing import TYPE_CHECKING, Protocol
+
+from cacmpi.crystal.bulk.loading.bands import Bands
+from cacmpi.crystal.bulk.tiling import Mesh
+from cacmpi.crystal.protocol import Remap, Side, Stride, WarmUp
+from cacmpi.errors import Notice
+from cacmpi.md.methods import Method
+
+if TYPE_CHECKING:
+    from cacmpi.crystal.bulk.model import Model
+    from cacmpi.crystal.bulk.slab import Slab
+
+
+class Loading(Protocol):
+    @property
+    def sides(self) -> tuple[Side, Side]:
+        """Behind, ahead. Where only the run can tell, the strain and temperature are bounds."""
+
+    @property
+    def likely_strain(self) -> float:
+        """Behind the front."""
+
+    @property
+    def bands(self) -> Bands: ...
+
+    @property
+    def stride(self) -> Stride:
+        """Of the window. If it sorts, the atoms are not expected to keep their lattice order."""
+
+    @property
+    def front_velocity(self) -> float:
+        """The tracker puts the front where vx rises through this, Å/ps."""
+
+    def warm_ups(self, model: "Model", mesh: Mesh) -> list[WarmUp]:
+        """The state at time zero."""
+
+    def methods(self, slab: "Slab") -> list[Method]:
+        """What moves the slab's atoms in each step, in order."""
+
+    def remap(
+        self, model: "Model", old: Mesh, new: Mesh, shift: int, first: int, stop: int
+    ) -> Remap:
+        """One move of the window, for the new columns first..stop."""
+
+    def notices(self, model: "Model", mesh: Mesh) -> list[Notice]:
+        """What deserves a warning before the run. Raises InputError for what cannot work."""
+
+    def likely_cause(self, model: "Model") -> str:
+        """Of a blow-up, with its remedy."""

@@ -1,0 +1,82 @@
+"""The conveyor where atoms slip and diffuse.
+
+Atoms are sorted along x and dealt out to the columns again, as many to each as it had. A column
+is then a slice of constant count, as in Lagrangian hydrodynamics, and halos and bins follow where
+atoms are. The rearmost columns join the boundary, a rigid plug that moves with the piston.
+"""
+
+import numpy as np
+
+from cacmpi.arrays import Array, Floats
+from cacmpi.crystal.bulk.elements.remap import feed, source_columns
+from cacmpi.crystal.bulk.measure.faults import strayed
+from cacmpi.crystal.bulk.model import Model
+from cacmpi.crystal.bulk.slab import Slab
+from cacmpi.crystal.bulk.tiling import Mesh
+from cacmpi.errors import RunError
+from cacmpi.md.kernels.layout import SITE, VELOCITY, WIDTH
+from cacmpi.physics.units import GPA
+
+
+class Sort:
+    """For the new columns first..stop. New column c is sorted column c + shift."""
+
+    def __init__(self, model: Model, mesh: Mesh, shift: int, first: int, stop: int) -> None:
+        self._model, self._mesh, self._shift, self._owned = model, mesh, shift, (first, stop)
+        self._source = tuple(map(int, source_columns(model, mesh, shift, first, stop)))
+
+    def apply(self, slab: Slab, slots: Array, old: Floats, move: int) -> None:
+        model, mesh, shift, (first, stop) = self._model, self._mesh, self._shift, self._owned
+
+        def rows(low: int, high: int) -> Floats:
+            return old[
+                (low - self._source[0]) * mesh.column_atoms : (high - self._source[0])
+                * mesh.column_atoms
+            ]
+
+        low, high = np.clip(self._source, 0, mesh.columns).tolist()
+        # `move` counts this one, and a sort without a move comes after as many as it says.
+        self._sort(rows(low, high), low, move * model.loading.stride.shift - shift)
+        kept = min(max(mesh.columns - shift, first), stop) if shift else stop
+        if first < kept:
+            slab.state[slab.index(first) : slab.index(kept)] = rows(first + shift, kept + shift)
+        if first < 0:
+            slab.state[: slab.index(0), VELOCITY:SITE] = model.sides[0].velocity, 0, 0
+        born = slab.state[slab.index(kept) : slab.index(stop)]
+        born[:] = 0
+        feed(model, mesh, born, np.arange(kept, stop), move * shift)
+
+    def _sort(self, rows: Floats, first: int, origin: int) -> None:
+        mesh = self._mesh
+        sites = mesh.sites(first + np.arange(len(rows) // mesh.column_atoms))
+        x = (sites[:, 0] * mesh.lattice.column_spacing + rows[:, 0]).reshape(-1, mesh.column_atoms)
+        if (column := strayed(self._model, x)) is not None:
+            cause = too_soft(self._model) or (
+                "the material is denser than any metal would be behind this piston; lower "
+                "shock.particle_velocity, or use a potential fitted at pressure"
+            )
+            raise RunError(
+                f"Near column {first + column + origin}, atoms have come closer along x than a "
+                f"slab's halo allows for. Likely cause: {cause}. The output so far is kept."
+            )
+        dealt = np.argsort(x.ravel(), kind="stable").reshape(x.shape)
+        # Within a column by site of origin, so that a crystal keeps its order.
+        order = np.take_along_axis(dealt, np.argsort(rows[dealt, SITE], axis=1), axis=1).ravel()
+        moved = np.flatnonzero(order != np.arange(len(order)))
+        taken = rows[order[moved]].reshape(-1, WIDTH)
+        taken[:, :3] += (sites[order[moved]] - sites[moved]) * mesh.lattice.spacings
+        rows[moved] = taken
+
+
+def too_soft(model: Model) -> str:
+    """Why the potential cannot bear the piston, with the remedy; empty if it can."""
+    limit, velocity = model.sample.collapse_pressure, model.sides[0].velocity
+    speed = 0.8 * model.sample.sound_speed + 1.3 * velocity  # about the U of any metal
+    expected = model.sample.mass / model.lattice.site_volume * speed * velocity
+    if expected < limit:
+        return ""
+    return (
+        f"the potential is too soft past {limit / GPA:.0f} GPa, where its cold lattice collapses, "
+        f"and this piston drives about {expected / GPA:.0f} GPa; lower shock.particle_velocity, "
+        "or use a potential fitted at pressure"
+    )

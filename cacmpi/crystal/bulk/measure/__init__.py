@@ -1,0 +1,1 @@
+"""What is measured on a slab: profiles, snapshots, structures and faults."""

@@ -1,0 +1,66 @@
+"""Each atom's crystal structure, with the thermal vibrations taken out first.
+
+Near the melting point, common-neighbour analysis fails on half of the atoms of a perfect crystal.
+So a copy of the atoms is quenched toward its inherent structure (Stillinger and Weber, Phys. Rev.
+A 25, 978, 1982). A few steps remove the vibrations, and are far too few to move a defect or to
+order a melt.
+"""
+
+import numpy as np
+
+from cacmpi.arrays import Array
+from cacmpi.crystal.bulk.slab import Slab
+from cacmpi.crystal.protocol import Peers
+from cacmpi.md.kernels.quench import descend
+from cacmpi.md.kernels.structure import BCC
+
+RADIUS, BCC_RADIUS = 1.38, 1.55  # r0 within which neighbours are sought: short of the next shell
+QUENCH_STEPS, LONGEST_STEP = 6, 0.06  # the length is in r0
+NEGLIGIBLE = 5e-4  # share of atoms whose structure heat may hide before they are quenched
+
+
+def find_structures(slab: Slab, peers: Peers, first: int, stop: int) -> Array:
+    """(slot, 2): the structure and the coordination, in the columns first..stop. Collective."""
+    model = slab.model
+    if model.is_static or model.lattice.axes < 3:
+        return _classify(slab, first, stop)[0]
+    if not model.loading.stride.sorts:  # whose atoms are never all in order
+        found, atoms = _classify(slab, first, stop)
+        foreign = np.count_nonzero(found[atoms, 0] != model.sample.structure)
+        hidden, total = peers.sum(np.array([foreign, len(atoms)]))
+        if hidden <= NEGLIGIBLE * total:
+            return found
+    kept = slab.state[:, :3].copy()
+    _quench(slab, peers)
+    found, _ = _classify(slab, first, stop)
+    slab.state[:, :3] = kept
+    return found
+
+
+def _classify(slab: Slab, first: int, stop: int) -> tuple[Array, Array]:
+    """Also the slots of the atoms that were classified."""
+    model, system = slab.model, slab.system
+    slab.integrator.place()
+    radius = (
+        BCC_RADIUS if model.sample.structure == BCC else RADIUS
+    ) * model.lattice.neighbour_distance
+    atoms = slab.atoms_of(*np.clip([first, stop], 0, slab.mesh.columns))
+    found = np.zeros((len(slab.state), 2), np.int8)
+    found[system.atoms.slots[atoms]] = system.structures(atoms, min(radius, model.forces.cutoff))
+    return found, system.atoms.slots[atoms]
+
+
+def _quench(slab: Slab, peers: Peers) -> None:
+    """The atoms of the boundaries move too, or their frozen vibrations would mar their neighbours.
+    """
+    model, mesh, slots = slab.model, slab.mesh, slab.system.members.slots
+    first, stop = np.clip(peers.owned, *mesh.atom_range).tolist()
+    starts = slots.searchsorted(slab.index(np.arange(first, stop + 1)))
+    stiffness = np.full(stop - first, 0.7 * model.forces.masses.min() * model.highest_frequency**2)
+    history = np.zeros((starts[-1] - starts[0], 6), np.float32)
+    longest = LONGEST_STEP * model.lattice.neighbour_distance
+    for _ in range(QUENCH_STEPS):
+        slab.integrator.find_forces()
+        atoms = slab.system.work, slots, slab.system.atoms.places, starts
+        descend(slab.state, *atoms, stiffness, history, longest)
+        peers.refresh()

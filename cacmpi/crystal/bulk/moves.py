@@ -1,0 +1,52 @@
+"""Moving the window, as the loading does it."""
+
+from dataclasses import dataclass
+
+from cacmpi.arrays import Columns
+from cacmpi.crystal.bulk.elements.remap import source_columns
+from cacmpi.crystal.bulk.measure.faults import slipped
+from cacmpi.crystal.bulk.measure.sampling import Sampler
+from cacmpi.crystal.bulk.measure.structure import find_structures
+from cacmpi.crystal.bulk.model import Model
+from cacmpi.crystal.bulk.slab import Slab
+from cacmpi.crystal.bulk.tiling import Mesh
+from cacmpi.crystal.protocol import Peers, Remap, Stride
+
+
+@dataclass(frozen=True)
+class Moves:
+    model: Model
+
+    @property
+    def bands(self) -> tuple[int, int]:
+        return self.model.loading.bands[:2]
+
+    @property
+    def front_velocity(self) -> float:
+        return self.model.loading.front_velocity
+
+    def stride(self, mesh: Mesh) -> Stride:
+        return self.model.loading.stride
+
+    def source_columns(
+        self, old: Mesh, shift: int, first: Columns, stop: Columns
+    ) -> tuple[Columns, Columns]:
+        return source_columns(self.model, old, shift, first, stop)
+
+    def remap(self, old: Mesh, new: Mesh, shift: int, first: int, stop: int) -> Remap:
+        return self.model.loading.remap(self.model, old, new, shift, first, stop)
+
+    def defects_dropped(
+        self, slab: Slab, peers: Peers, step: int, new: Mesh, shift: int
+    ) -> int | None:
+        if self.model.loading.stride.sorts:
+            return None
+        low = max(peers.owned[0], slab.mesh.atom_columns.start)
+        high = max(min(peers.owned[1], new.atom_columns.start + shift), low)
+        structures = find_structures(slab, peers, low, high)
+        if low == high:
+            return 0
+        sampler = Sampler(slab, structures)
+        return int(
+            sum(slipped(sampler.atoms(columns)).sum() for columns in sampler.pieces(low, high))
+        )

@@ -1,0 +1,58 @@
+"""From a config to its sample and its forces."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from cacmpi.config.schema import Config
+from cacmpi.crystal.bulk.planning.fitting import fit_width
+from cacmpi.errors import Notice
+from cacmpi.forces.protocol import Forces
+from cacmpi.sample.cubic.calibration import State, state_ahead
+from cacmpi.sample.cubic.cold import phonons
+from cacmpi.sample.cubic.crystal import Crystal
+from cacmpi.sample.cubic.lattice import Lattice
+from cacmpi.sample.cubic.metal import Metal, build_metal
+from cacmpi.sample.cubic.notices import state_notices
+from cacmpi.sample.cubic.stability import check_phonons
+from cacmpi.sample.protocol import Sample
+
+
+@dataclass(frozen=True)
+class Material:
+    sample: Sample
+    forces: Forces
+    closest: float  # Å between neighbours in the cold solid
+    damping: float  # of a thermostat that is left to `auto`, 1/ps
+    masses: dict[str, float]  # u, of the species whose potential has only a dummy
+    notices: tuple[Notice, ...]
+    states: dict[str, State]  # what was measured on it, by side; a loading may add to them
+
+
+def prepare_material(config: Config, calibration: dict[str, Any] | None) -> Material:
+    """`calibration` has the states that an earlier plan of the same run measured."""
+    states = {
+        name: State(**state | {key: tuple(state.get(key, ())) for key in ("stress", "mobile")})
+        for name, state in (calibration or {}).items()
+    }
+    metal = build_metal(config, states["ahead"].constant if states else None)
+    if _builds_on_cold_lattice(config, metal):
+        check_phonons(metal)
+    fit_width(config, replace(metal.cold, direction=config.direction), metal.eam.cutoff)
+    if metal.cold.axes == 3 and "ahead" not in states:
+        states["ahead"] = state_ahead(metal, config.temperature, config.domain.lattice_constant)
+    constant = states["ahead"].constant if states else metal.cold.constant
+    lattice = Lattice(config.lattice, config.direction, constant)
+    notices = (*metal.notices, *(state_notices(config, metal, states["ahead"]) if states else ()))
+    sample = Crystal(metal, lattice, config.seed, config.material.name)
+    damping = phonons(metal.eam, lattice, 0.0).highest_frequency / 4
+    closest = metal.cold.neighbour_distance
+    return Material(sample, metal.forces, closest, damping, metal.stand_ins, notices, states)
+
+
+def _builds_on_cold_lattice(config: Config, metal: Metal) -> bool:
+    """If not, the lattice is judged by whether a cell of it holds at the run's temperature."""
+    if config.temperature == 0 or metal.cold.axes < 3:
+        return True
+    if config.shock is not None:
+        return config.shock.model != "piston"
+    return bool(config.domain.left_columns or config.domain.right_columns)

@@ -1,0 +1,43 @@
+"""The plan of a shock under a piston."""
+
+from math import ceil
+
+from cacmpi.config.schema import Config
+from cacmpi.crystal.bulk.crystal import Bulk
+from cacmpi.crystal.bulk.loading.piston import Piston, fastest_front, upper_bounds
+from cacmpi.crystal.bulk.planning.fitting import conveyor_columns, fit_mesh, fit_width
+from cacmpi.crystal.bulk.planning.material import Material
+from cacmpi.crystal.bulk.planning.steps import PISTON_MARGIN, collision_step, fit_bands
+from cacmpi.crystal.bulk.shock import piston_shock
+from cacmpi.crystal.protocol import Design, Side, Stride
+from cacmpi.crystal.sizes import with_values
+from cacmpi.errors import Notice
+from cacmpi.physics.units import KM_PER_S
+
+PISTON_LENGTH = 12.0  # Å of the rear, at least, that the piston holds at its velocity
+
+
+def plan_piston(config: Config, material: Material) -> Design:
+    sample, forces, notices = material.sample, material.forces, []
+    if config.domain.left_columns or config.domain.right_columns:
+        text = "A piston run has no elements, so left_columns and right_columns are left out."
+        notices.append(Notice("piston-without-elements", text))
+        config = with_values(config, "domain", left_columns=0, right_columns=0)
+    shock = piston_shock(config)
+    velocity = shock.particle_velocity * KM_PER_S
+    behind, fastest = (
+        upper_bounds(sample, velocity, config.temperature),
+        fastest_front(sample, velocity),
+    )
+    ahead = Side(0.0, 0.0, config.temperature, (0.0, 0.0, 0.0))
+    dt, frequency = collision_step(config, sample, forces, velocity, material.closest)
+    squeezed = sample.sites.column_spacing * (1 - behind.strain)
+    size = conveyor_columns(sample.sites)
+    stride = Stride(size * (config.window.method != "none"), 0, True, fastest)
+    bands = fit_bands(config, sample, material.damping, stride.columns, fastest)
+    bands = bands._replace(rear=max(bands.rear, ceil(PISTON_LENGTH / squeezed)), rear_damping=0.0)
+    reach = ceil((forces.cutoff + PISTON_MARGIN) / squeezed)
+    loading = Piston((behind, ahead), bands, stride)
+    model = Bulk(config, sample, loading, forces, dt, frequency, reach)
+    mesh = fit_mesh(config, model, fit_width(config, sample.sites, forces.cutoff), size, 0)
+    return Design(config, shock, fastest / KM_PER_S, mesh, model, tuple(notices))

@@ -1,0 +1,1 @@
+"""The sheet's atoms in memory: their layout, bonds and thermostats."""

@@ -1,0 +1,1 @@
+"""The sheet's diamond elements, and their interface with the atoms."""

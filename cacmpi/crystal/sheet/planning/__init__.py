@@ -1,0 +1,1 @@
+"""Fitting a sheet to a config, and judging it before a run."""

@@ -1,0 +1,88 @@
+"""All the checks together, and the summary that `check` and `run` print."""
+
+import math
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from cacmpi.config import Config
+from cacmpi.driver.planning.plan import Plan, make_plan
+from cacmpi.driver.planning.refusals import check_dynamics, check_geometry
+from cacmpi.driver.planning.resources import (
+    check_disk,
+    check_memory,
+    disk_needed,
+    in_bytes,
+    memory_needed,
+)
+from cacmpi.driver.restart.start_from import check_start
+from cacmpi.errors import Notice
+from cacmpi.parallel.slabs import EFFICIENT, efficient_ranks, usable_ranks
+
+
+@dataclass(frozen=True)
+class Checked:
+    plan: Plan
+    ranks: int
+    notices: tuple[Notice, ...]
+
+    def summary(self) -> str:
+        plan, config, mesh = self.plan, self.plan.config, self.plan.mesh
+        domain, shock = config.domain, plan.shock
+        state = f"at rest, {domain.strain:.2%} strain, {config.temperature:g} K"
+        window = "fixed"
+        if shock is not None:
+            state = (
+                f"{shock.model} model: strain {shock.strain:.4f}, v {shock.particle_velocity:.4f} "
+                f"km/s, U {shock.shock_speed:.4f} km/s, stress jump {shock.stress_jump:.3f} GPa, "
+                f"{shock.temperature_ahead:g} to {shock.temperature_behind:.1f} K"
+            )
+            if math.isnan(shock.strain):
+                state = (
+                    f"{shock.model}: v {shock.particle_velocity:g} km/s, into "
+                    f"{shock.temperature_ahead:g} K"
+                )
+            if config.window.method != "none":
+                window = f"{config.window.method}, {config.window.trigger}"
+        parts = plan.model.preflight.describe(mesh)
+        lines = {
+            "crystal": parts["crystal"],
+            "shock": state,
+            "domain": f"{domain.left_columns} + {domain.fine_columns} + {domain.right_columns} "
+            f"columns × {parts['across']}, {mesh.columns * plan.model.column_spacing / 10:,.1f} nm "
+            f"long, {config.mesh.ends} ends",
+            "mesh": f"{mesh.atoms:,} atoms, {parts['elements']}",
+            "window": f"{window}; damping {plan.model.damping:.3g}/ps",
+            "time": f"{plan.steps:,} steps of {config.time.step:g} ps",
+            "ranks": f"{self.ranks}, of at most {usable_ranks(mesh):,} usable; up to about "
+            f"{efficient_ranks(plan.model, mesh):,} should be {EFFICIENT:.0%} efficient",
+            "memory": f"about {in_bytes(memory_needed(plan, self.ranks))} a rank",
+            "disk": f"about {in_bytes(disk_needed(plan))}",
+        }
+        table = [f"{name:8} {text}" for name, text in lines.items()]
+        return "\n".join(table + [f"notice: {notice} [{notice.code}]" for notice in self.notices])
+
+
+def check(config: Config, ranks: int = 1, folder: str | Path | None = None) -> Checked:
+    """Raise InputError if the run cannot work on `ranks` ranks, with its output in `folder`."""
+    return check_run(config, ranks, min(ranks, os.cpu_count() or 1), Path(folder or "."), -1)
+
+
+def check_run(
+    config: Config,
+    ranks: int,
+    ranks_here: int,
+    folder: Path,
+    step: int,
+    calibration: dict[str, Any] | None = None,
+) -> Checked:
+    """`ranks_here` share this node's memory. `step` is that of the checkpoint, or −1."""
+    plan = make_plan(config, calibration)
+    check_geometry(plan, ranks)
+    notices = check_dynamics(plan)
+    check_memory(plan, ranks, ranks_here)
+    check_disk(plan, folder, step)
+    if step < 0:
+        check_start(plan)
+    return Checked(plan, ranks, (*plan.notices, *notices))

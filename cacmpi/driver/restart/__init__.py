@@ -1,0 +1,1 @@
+"""Going on from what an earlier job or a relaxation left."""

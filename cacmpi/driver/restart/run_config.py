@@ -1,0 +1,97 @@
+"""What a run keeps of its inputs: the config, a copy of its potential, and its calibration."""
+
+import hashlib
+import json
+import os
+import re
+import shutil
+from pathlib import Path
+from typing import Any
+
+from cacmpi.config import Config, dump_config
+from cacmpi.driver.planning.plan import Plan
+from cacmpi.errors import InputError
+from cacmpi.io.storage.atomic import reading, replacing
+from cacmpi.io.storage.folder import (
+    CALIBRATION_FILE,
+    CONFIG_FILE,
+    RELAXED_FILE,
+    names_in,
+    write_text,
+)
+
+POTENTIAL_COPY = "cacmpi-potential"  # and the ending of its kind of file
+_EAM_ENDING = re.compile(r"(\.eam(\.alloy|\.fs)?)?(\.gz)?$")
+
+# What a run began with: `config` (YAML), `calibration`, and `inputs`, the SHA-256 of each file
+# that it read, by config key. Checkpoints, run.h5 and calibration.json each hold it.
+Setup = dict[str, Any]
+
+
+def describe_setup(plan: Plan, inputs: dict[str, str]) -> Setup:
+    return {"config": dump_config(plan.config), "inputs": inputs, "calibration": plan.calibration}
+
+
+def input_files(config: Config) -> dict[str, Path]:
+    """The files that a run reads, by config key."""
+    relaxed = config.start_from and Path(config.start_from, RELAXED_FILE)
+    files = {"potential.file": config.potential.file, "start_from": relaxed}
+    return {key: Path(path) for key, path in files.items() if path is not None}
+
+
+def input_checksums(config: Config) -> dict[str, str]:
+    """A file that is missing is left to its reader, which knows what to advise."""
+    return {key: sha256(path) for key, path in input_files(config).items() if os.path.isfile(path)}
+
+
+def sha256(path: Path) -> str:
+    with reading(path), path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def potential_copy(config: Config) -> str | None:
+    """The name of the run's own copy of its potential file."""
+    if config.potential.file is None:
+        return None
+    if config.potential.style == "table":
+        return f"{POTENTIAL_COPY}.table"
+    ending = _EAM_ENDING.search(Path(config.potential.file).name.lower())
+    return POTENTIAL_COPY + (ending[0] if ending else "")
+
+
+def store_config(folder: Path, config: Config) -> None:
+    """A potential is copied in, so that the original may be edited or moved."""
+    if name := potential_copy(config):
+        original, copy = Path(str(config.potential.file)), folder / name
+        if name not in names_in(folder):
+            with replacing(copy) as temporary:
+                shutil.copyfile(original, temporary)
+        elif sha256(copy) != sha256(original):
+            raise InputError(
+                f"{copy} is another potential than {original}, and would be overwritten. Move it "
+                "away first."
+            )
+        potential = config.potential.model_copy(update={"file": Path(name)})
+        config = config.model_copy(update={"potential": potential})
+    write_text(folder / CONFIG_FILE, dump_config(config))
+
+
+def store_calibration(folder: Path, setup: Setup) -> None:
+    """With the config and potential that it holds for, so that no other can take it up."""
+    if setup["calibration"] is not None:
+        write_text(folder / CALIBRATION_FILE, json.dumps(setup, indent=2) + "\n")
+
+
+def read_calibration(folder: Path) -> Setup | None:
+    if CALIBRATION_FILE not in names_in(folder):
+        return None
+    path = folder / CALIBRATION_FILE
+    with reading(path):
+        content = path.read_bytes()
+    try:
+        setup = json.loads(content)
+        return {key: setup[key] for key in ("config", "inputs", "calibration")}
+    except (ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{path} is damaged. Remove it: run.h5 and the checkpoints hold the same."
+        ) from None

@@ -1,0 +1,1 @@
+"""The embedded-atom method from tables: by a stencil in a crystal, and by a pair list elsewhere."""

@@ -1,0 +1,129 @@
+"""An embedded-atom potential as a source of forces."""
+
+from math import sqrt
+
+import numpy as np
+
+from cacmpi.arrays import Floats, Ints, aligned
+from cacmpi.errors import Notice
+from cacmpi.forces.eam.kernels.elements import place_sites
+from cacmpi.forces.eam.kernels.forces import Coarse, find_forces
+from cacmpi.forces.eam.kernels.probe import probe
+from cacmpi.forces.eam.kernels.splines import Tables
+from cacmpi.forces.eam.pair_list import PairList
+from cacmpi.forces.eam.stencils import Stencils
+from cacmpi.forces.eam.tables import (
+    TOLERANCE,
+    build_tables,
+    exact_range,
+    fit_cubics,
+    rounding_constant,
+    table_checksum,
+    without_tail,
+)
+from cacmpi.forces.protocol import Layout
+from cacmpi.kernels.simd import LANES
+from cacmpi.md.kernels.layout import DENSITY, ROW
+from cacmpi.md.system import System
+from cacmpi.physics.eam.potential import AVERAGE_SYMBOL, Eam
+from cacmpi.physics.units import DALTON
+
+CLOSEST = 0.7  # r0: the tables are accurate from here out
+LARGEST_COLLISION = 4096  # eV/Å, and eV of virial, that the sums of a violent run have room for
+
+
+class EamForces:
+    def __init__(self, eam: Eam, density: float, neighbour_distance: float) -> None:
+        """`density` is the ρ of the solid at rest, and `neighbour_distance` its r0, Å."""
+        self.eam = eam = without_tail(eam, density)
+        self.symbols, self.cutoff, self.source = eam.symbols, eam.cutoff, eam.source
+        self.masses = np.array(eam.masses) * DALTON
+        cubics, miss = fit_cubics(eam, density, CLOSEST * neighbour_distance)
+        self._tables = build_tables(eam, cubics, density)
+        self.checksum = table_checksum(eam, cubics)
+        self.doubts = eam.notices  # about the potential itself
+        if miss:
+            text = (
+                f"The tables of {eam.source} have kinks or jumps that cannot be resampled within "
+                f"{TOLERANCE:g} eV/Å. Near those distances a bond's force differs from LAMMPS's by "
+                f"up to {miss:.2g} eV/Å."
+            )
+            self.doubts += (Notice("potential-resampled", text),)
+
+    def engine(self, system: System, layout: Layout) -> "EamEngine":
+        return EamEngine(system, self._tables_for(layout), layout)
+
+    def collision_frequency(self, speed: float, distance: float) -> float:
+        r, eam, highest = np.linspace(1, 0.25, 301) * distance, self.eam, 0.0
+        species = len(self.symbols) - (self.symbols[-1] == AVERAGE_SYMBOL and len(self.symbols) > 1)
+        for a, b in zip(*np.triu_indices(species), strict=True):
+            reduced = 1 / (1 / self.masses[a] + 1 / self.masses[b])
+            rise = eam.pair(a, b, r) - eam.pair(a, b, r[0])
+            passed = np.maximum.accumulate(rise) < reduced * speed**2 / 2
+            curvature = np.gradient(eam.pair(a, b, r, 1), r)[: passed.sum() + 1]
+            highest = max(highest, sqrt(max(curvature.max(), 0) / reduced))
+        return highest
+
+    def notices(self, layout: Layout, work: Floats, bonds: Floats) -> list[Notice]:
+        found, tables, density = [], self._tables_for(layout), work[..., DENSITY]
+        # An atom's virial adds up its bonds' repulsions, so it bounds the partial sums of its
+        # force.
+        sums = (density, tables.density_grid), (bonds, tables.force_grid)
+        if any(np.abs(values).max() > exact_range(grid) for values, grid in sums):
+            text = (
+                "the forces outgrew the range in which their sums are exact. The results hold, but "
+                "from here on their last bits may depend on the number of ranks."
+            )
+            found.append(Notice("sums-inexact", text))
+        if density.mean(axis=1).max() > self.eam.fitted_density:
+            text = (
+                f"the metal is compressed past the end of the embedding table of {self.source}, so "
+                "its energy is extrapolated there and is not the metal's. Use a weaker shock, or a "
+                "potential fitted at higher pressure."
+            )
+            found.append(Notice("past-embedding-table", text))
+        return found
+
+    def _tables_for(self, layout: Layout) -> Tables:
+        if not layout.is_violent:
+            return self._tables
+        return self._tables._replace(force_grid=rounding_constant(LARGEST_COLLISION))
+
+
+class EamEngine:
+    def __init__(self, system: System, tables: Tables, layout: Layout) -> None:
+        self._system = system
+        self.tables = tables._replace(
+            densities=aligned(tables.densities), slopes=aligned(tables.slopes)
+        )
+        stencils = layout.planes and Stencils(layout.planes, system.radius, tables.species > 1)
+        self.pair_list = PairList(system, self.tables, stencils)
+        self.listing = self.pair_list.empty()
+        self._coarse = Coarse(layout.elements, layout.sites, system.state, system.members.places)
+        self._rows = np.zeros(LANES, np.uint32)
+
+    def place_sites(self) -> None:
+        if (system := self._system).sites:
+            (elements, sites, state, places), species = self._coarse, self.tables.species - 1.0
+            reference = system.members.reference
+            place_sites(state, elements, sites, reference, places, system.work, species)
+
+    def find_pairs(self) -> None:
+        self.listing = self.pair_list.empty()  # frees an outgrown one
+        if self._system.segments is not None:
+            self.listing = self.pair_list.rebuild()
+
+    def find_forces(self, clocks: Ints, energies: bool) -> None:
+        system = self._system
+        pairs = system.box, self.tables, self.listing
+        find_forces(system.work, *pairs, self._coarse, self._rows, clocks, energies)
+        if system.segments is None:  # the guard reports what is not finite
+            system.work[:] = np.nan
+
+    def probe(self) -> Floats:
+        system, out = self._system, np.zeros(len(self._system.work))
+        probe(system.atoms, system.box, self.tables, self.listing, self._rows, out)
+        return out.reshape(-1, ROW)
+
+    def limit_to(self, edges: list[slice], steps: int) -> None:
+        self.pair_list.edges, self.pair_list.steps = edges, steps

@@ -1,0 +1,1 @@
+"""Snapshots and profiles in the formats of other programs."""

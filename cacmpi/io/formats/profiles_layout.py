@@ -1,0 +1,101 @@
+"""What run.h5 holds, and making one that is empty or has the frames of an earlier one."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from cacmpi.io.formats.reading import TIME
+from cacmpi.io.storage.atomic import reading, replacing, write_at
+from cacmpi.io.storage.layout import BLOCK_BYTES, Field, Layout, create_unfilled, raw_bytes
+from cacmpi.parallel.timing import PHASES
+
+PROFILES = {
+    "reference_x": "Å",
+    "velocity_x": "km/s",
+    "temperature": "K",
+    "stress_xx": "GPa",
+    "strain_xx": "1",
+    "columns": "1",
+}
+SCALARS = {
+    "undamped_first": ("<i8", "1"),
+    "undamped_stop": ("<i8", "1"),
+    "tracked_front_x": ("<f8", "Å"),
+    "moves": ("<i8", "1"),
+    "kinetic_energy": ("<f8", "eV"),
+    "potential_energy": ("<f8", "eV"),
+    "front_first_x": ("<f8", "Å"),
+    "defects": ("<i8", "1"),
+    "defects_lost": ("<i8", "1"),
+}
+TIMING = dict.fromkeys((*PHASES, "imbalance", "total"), "s") | {"steps": "1", "ranks": "1"}
+FRONT = "front/velocity_x"
+# The attribute with the first frame whose density is over each bin's own volume.
+DENSITY_FROM = "bin_density_from"
+
+
+def stored_profiles(file: h5py.File) -> dict[str, str]:
+    """The name and units of each profile in a run.h5, those that every run has first."""
+    group = file["profiles"]
+    names = [*PROFILES, *sorted(group.keys() - {"time", *PROFILES})]
+    return {name: group[name].attrs["units"] for name in names if name in group}
+
+
+def run_layout(
+    frames: int, bins: int, front_shape: tuple[int, ...], profiles: Mapping[str, str]
+) -> Layout:
+    return {
+        **{f"timing/{name}": Field((), "<f8", units) for name, units in TIMING.items()},
+        TIME: Field((frames,), "<f8", "ps"),
+        **{f"frames/{name}": Field((frames,), *kind) for name, kind in SCALARS.items()},
+        **{f"profiles/{name}": Field((frames, bins), "<f8", u) for name, u in profiles.items()},
+        FRONT: Field((frames, *front_shape), "<f4", "km/s"),
+    }
+
+
+def rebuild_run_file(
+    folder: Path, old: h5py.File, attributes: Mapping[str, Any], keep: int, frames: int
+) -> Layout:
+    """Replace run.h5 by one with its first `keep` frames and room for `frames`."""
+    shape = old["profiles/reference_x"].shape[1], old[FRONT].shape[1:]
+    return build_run_file(
+        folder, attributes, run_layout(frames, *shape, stored_profiles(old)), old, keep
+    )
+
+
+def build_run_file(
+    folder: Path,
+    attributes: Mapping[str, Any],
+    layout: Layout,
+    old: h5py.File | None = None,
+    keep: int = 0,
+) -> Layout:
+    with replacing(folder / "run.h5") as temporary:
+        placed = create_unfilled(temporary, attributes, layout)
+        with temporary.open("r+b", buffering=0) as file:
+            for name, field in placed.items():
+                if name == TIME or not field.shape:
+                    _fill_with_nan(file.fileno(), field)
+                if old is not None:
+                    _copy(file.fileno(), old[name], field, keep)
+    return placed
+
+
+def _fill_with_nan(descriptor: int, field: Field) -> None:
+    for at in range(0, field.size, BLOCK_BYTES):
+        block = np.full(min(BLOCK_BYTES, field.size - at) // 8, np.nan, field.dtype)
+        write_at(descriptor, field.offset + at, raw_bytes(block))
+
+
+def _copy(descriptor: int, source: h5py.Dataset, field: Field, frames: int) -> None:
+    if not field.shape:
+        write_at(descriptor, field.offset, np.array(source[()], field.dtype).tobytes())
+    elif field.size:
+        step = 1 + BLOCK_BYTES // field.stride(0)
+        for first in range(0, frames, step):
+            with reading(Path("run.h5")):
+                block = np.ascontiguousarray(source[first : min(first + step, frames)], field.dtype)
+            write_at(descriptor, field.offset + first * field.stride(0), raw_bytes(block))

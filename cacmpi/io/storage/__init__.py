@@ -1,0 +1,1 @@
+"""Writing files safely: whole or not at all, from all ranks, by one job at a time."""

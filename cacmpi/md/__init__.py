@@ -1,0 +1,1 @@
+"""Molecular dynamics of one rank's atoms. It knows no potential, no window and no piston."""

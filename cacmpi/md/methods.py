@@ -1,0 +1,99 @@
+"""Methods of integration. Each moves some of the points by one step, once the forces are found.
+
+`atoms` are ranges of a system's atoms, `masses` are by species in eV·ps²/Å², and `dt` is in ps.
+"""
+
+from math import exp, sqrt
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from cacmpi.arrays import Array, Floats, Ints
+from cacmpi.kernels.clock import ATOMS, ELEMENTS, THERMOSTAT
+from cacmpi.kernels.langevin import NORMALS
+from cacmpi.md.kernels import motion
+from cacmpi.md.kernels.layout import Atoms
+from cacmpi.physics.units import BOLTZMANN
+
+
+class Method(Protocol):
+    account: int  # the clock that its time is charged to
+
+    def apply(self, atoms: Atoms, step: int) -> None: ...
+
+
+class Free:
+    """Newton's equations."""
+
+    account = ATOMS
+
+    def __init__(self, atoms: range, masses: Floats, dt: float) -> None:
+        self._arguments = atoms.start, atoms.stop, np.outer(dt / masses, [1, 1, 1, 0]), dt
+
+    def apply(self, atoms: Atoms, step: int) -> None:
+        motion.leapfrog(atoms, *self._arguments)
+
+
+class Rigid:
+    """Atoms that keep their velocity whatever the forces."""
+
+    account = ATOMS
+
+    def __init__(self, atoms: range, dt: float) -> None:
+        self._arguments = atoms.start, atoms.stop, dt
+
+    def apply(self, atoms: Atoms, step: int) -> None:
+        motion.coast(atoms, *self._arguments)
+
+
+class Thermostat(NamedTuple):
+    temperature: float  # K
+    velocity: float  # of the material along x, Å/ps
+    damping: float  # 1/ps
+    key: int  # of its random numbers
+    axes: int = 3
+
+
+class Langevin:
+    account = THERMOSTAT
+
+    def __init__(self, atoms: range, masses: Floats, dt: float, thermostat: Thermostat) -> None:
+        decay = exp(-thermostat.damping * dt)
+        spread = sqrt((1 - decay**2) * BOLTZMANN * thermostat.temperature)
+        noise = np.where(np.arange(3) < thermostat.axes, spread, 0.0)
+        bath = motion.Bath(float(thermostat.velocity), decay, noise, thermostat.key, NORMALS)
+        self._arguments = atoms.start, atoms.stop, masses, dt, bath
+
+    def apply(self, atoms: Atoms, step: int) -> None:
+        motion.langevin(atoms, *self._arguments, step)
+
+
+class Drag:
+    """Draws the mean velocity of groups of atoms to a value, which neither heats nor cools them.
+
+    It changes velocities only, so it comes before the method that moves those atoms.
+    """
+
+    account = ATOMS
+
+    def __init__(
+        self, starts: Ints, masses: Floats, velocity: float, share: float, first_step: int = 0
+    ) -> None:
+        """`starts` are the slots that bound the groups, and `share` of the gap goes in a step."""
+        self._arguments, self._first_step = (starts, masses, velocity, share), first_step
+
+    def apply(self, atoms: Atoms, step: int) -> None:
+        if step >= self._first_step:
+            motion.drag(atoms.state, *self._arguments)
+
+
+class Nodes:
+    """The nodes of elements."""
+
+    account = ELEMENTS
+
+    def __init__(self, slots: Array, forces: Floats, kicks: Floats, dt: float) -> None:
+        self._arguments = slots, forces, kicks, dt
+
+    def apply(self, atoms: Atoms, step: int) -> None:
+        motion.move_nodes(atoms.state, *self._arguments)

@@ -1,0 +1,1 @@
+"""LAMMPS's three formats of EAM file."""

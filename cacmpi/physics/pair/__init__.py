@@ -1,0 +1,1 @@
+"""Pair potentials: the formulas, and tables from LAMMPS files."""

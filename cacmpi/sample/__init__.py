@@ -1,0 +1,1 @@
+"""Samples: where the atoms are, and what the conveyor feeds."""

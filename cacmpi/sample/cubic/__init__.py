@@ -1,0 +1,1 @@
+"""A perfect cubic crystal of a metal or a random alloy, and its measured states."""

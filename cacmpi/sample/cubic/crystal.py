@@ -1,0 +1,74 @@
+"""A metal's perfect lattice as a sample."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from cacmpi.arrays import Floats, Ints
+from cacmpi.kernels.langevin import keyed_bits, keyed_normals
+from cacmpi.md.kernels.layout import SITE, SPECIES
+from cacmpi.md.kernels.structure import BCC, FCC, OTHER
+from cacmpi.physics.units import BOLTZMANN
+from cacmpi.sample.cubic.cold import collapse_pressure, phonons
+from cacmpi.sample.cubic.lattice import Lattice
+from cacmpi.sample.cubic.metal import Metal
+
+
+@dataclass(frozen=True, eq=False)
+class Crystal:
+    metal: Metal
+    sites: Lattice  # at the run's temperature
+    seed: int
+    label: str  # of the material
+    is_on_sites = True
+
+    @property
+    def name(self) -> str:
+        lattice = self.sites
+        spacing = f"a = {lattice.constant:.4f}"
+        if lattice.axes < 3:
+            spacing = f"r0 = {lattice.neighbour_distance:g}"
+        return f"{self.label} {lattice.name} [{lattice.direction}], {spacing} Å"
+
+    @property
+    def shares(self) -> tuple[float, ...]:
+        return self.metal.shares
+
+    @property
+    def mass(self) -> float:
+        return self.metal.mass
+
+    @property
+    def structure(self) -> int:
+        return {"fcc": FCC, "bcc": BCC}.get(self.sites.name, OTHER)
+
+    @cached_property
+    def sound_speed(self) -> float:
+        return phonons(self.metal.eam, self.sites, 0.0).sound_speed
+
+    @property
+    def collapse_pressure(self) -> float:
+        return collapse_pressure(self.metal.eam, self.metal.cold) if self.sites.axes == 3 else inf
+
+    def highest_frequency(self, strain: float) -> float:
+        return self.metal.highest_frequency(self.sites, strain)
+
+    def add_atoms(self, rows: Floats, numbers: Ints) -> None:
+        """A site's species is a hash of the seed and its number."""
+        rows[:, SITE], rows[:, SPECIES] = numbers, 0
+        if self.metal.is_alloy:
+            draws = (keyed_bits(self.seed, "species", numbers) >> np.uint64(11)) / 2**53
+            rows[:, SPECIES] = np.searchsorted(np.cumsum(self.shares)[:-1], draws, side="right")
+
+    def velocities(self, rows: Floats, temperature: float) -> Floats:
+        """Those of twice the temperature: half of the energy passes into the bonds."""
+        masses = self.metal.masses[rows[:, SPECIES].astype(int)]
+        draws = keyed_normals(self.seed, "velocities", rows[:, SITE].astype(np.int64))
+        speeds = np.sqrt(2 * BOLTZMANN * temperature / masses)
+        return speeds[:, None] * draws * (np.arange(3) < self.sites.axes)
+
+    def attributes(self) -> dict[str, Any]:
+        return {"lattice_constant": self.sites.constant} if self.sites.axes == 3 else {}

@@ -1,0 +1,1 @@
+"""All-atom LAMMPS runs, which the checks and benchmarks compare with."""

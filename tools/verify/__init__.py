@@ -1,1 +1,0 @@
-"""The measurements of tools/verify_method.py and tools/validate_yield.py."""
