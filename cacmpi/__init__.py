@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from cacmpi.driver.output.export import export
     from cacmpi.driver.planning.preflight import check
     from cacmpi.driver.runner import RunResult, resume, run
+    from cacmpi.driver.settling.writing import write_sample
     from cacmpi.statics.relax import relax
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "relax",
     "resume",
     "run",
+    "write_sample",
 ]
 
 _HOMES = {
@@ -43,6 +45,7 @@ _HOMES = {
     "crystal.kinds": ("predict",),
     "driver.planning.preflight": ("check",),
     "driver.runner": ("RunResult", "resume", "run"),
+    "driver.settling.writing": ("write_sample",),
     "statics.relax": ("relax",),
 }
 

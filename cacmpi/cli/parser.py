@@ -74,6 +74,12 @@ def build_parser(with_studies: bool = False) -> argparse.ArgumentParser:
     )
 
     verb("predict", "show the state behind the shock by each model", _config, add_set, _json)
+    sample = verb(
+        "sample", "settle a sample, and write it as a LAMMPS data file", _config, add_set, _json
+    )
+    sample.add_argument(
+        "-o", "--output", type=path, required=True, metavar="FILE", help="a new file"
+    )
     verb("run", "simulate", _config, _output, add_set, add_walltime)
     verb("resume", "continue from the newest sound checkpoint", _folder, add_set, add_walltime)
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from cacmpi.io.strict_json import strict_json
 
@@ -53,3 +54,14 @@ def shock_states_table(config: "Config", states: "Mapping[str, ShockState | str]
             ]
     reasons = [f"{model}: {state}" for model, state in states.items() if isinstance(state, str)]
     return "\n".join([*lines, "", *reasons]).rstrip()
+
+
+def sample_table(found: Mapping[str, Any], path: Path) -> str:
+    lines = {
+        "atoms": f"{found['atoms']:,}",
+        "box": " × ".join(f"{length:.3f}" for length in found["box"]) + " Å",
+        "density": f"{found['density']:.4f} g/cm³",
+        "structure": ", ".join(f"{share:.1%} {name}" for name, share in found["structure"].items()),
+        "wrote": str(path),
+    }
+    return "\n".join(f"{name:10}{text}" for name, text in lines.items())

@@ -10,6 +10,7 @@ from cacmpi.config import dump_config, load_config
 from cacmpi.config.rules.lattices import LATTICES
 from cacmpi.config.text import values
 from cacmpi.config.text.composition import composition, formula
+from cacmpi.config.text.directions import direction
 from cacmpi.config.text.elements import find_element
 from cacmpi.errors import InputError
 from cacmpi.studies.model import Study
@@ -55,7 +56,7 @@ def _share(text: str) -> float:
 # option -> the reader of one item, and its help
 _LISTS: dict[str, tuple[Callable[[str], Any], str]] = {
     "materials": (_material, "as in Cu,Al; in 3D any elements or alloys, as in Cu,Ni,Cu50Ni50"),
-    "directions": (values.direction, "as in 112,110,chain; in 3D 100,110,111"),
+    "directions": (lambda text: direction(text, ""), "as in 112,110,chain; in 3D 100,110,111"),
     "strains": (values.strain, "as in 2%%,5%%,8%%"),
     "velocities": (_velocity, "of a piston, km/s, as in 0.3,1,2,4; in place of --strains"),
     "temperatures": (_temperature, "K, as in 100,300"),

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cacmpi.cli.endings import FAILED, STOPPED_EARLY, SUCCESS, Job
-from cacmpi.cli.printing import shock_states_json, shock_states_table
+from cacmpi.cli.printing import sample_table, shock_states_json, shock_states_table
 from cacmpi.io.strict_json import strict_json
 from cacmpi.parallel.launcher import keep_mpi_from_starting, launched_rank, launched_size
 
@@ -64,6 +64,19 @@ def predict(arguments: Namespace) -> None:
     ):
         print(f"notice: {notice} [{notice.code}]", file=sys.stderr)
     print(shock_states_json(states) if arguments.json else shock_states_table(config, states))
+
+
+def sample(arguments: Namespace, job: Job) -> int:
+    world = job.world()
+    config = world.on_root(lambda: _load(arguments))
+    from cacmpi.driver.settling.writing import write_sample
+
+    found = write_sample(config, arguments.output, world=world)
+    if world.rank == 0:
+        for notice in found["warnings"]:
+            print(f"notice: {notice} [{notice.code}]", file=sys.stderr)
+        print(strict_json(found) if arguments.json else sample_table(found, arguments.output))
+    return SUCCESS
 
 
 def run(arguments: Namespace, job: Job) -> int:

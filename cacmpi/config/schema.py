@@ -6,9 +6,9 @@ The defaults here are the sheet's; lattices.py has what differs in 3D.
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from operator import attrgetter
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
-from pydantic import BeforeValidator, PrivateAttr, model_serializer, model_validator
+from pydantic import BeforeValidator, PrivateAttr, ValidationInfo, model_serializer, model_validator
 
 from cacmpi.config.fields import (
     OR_ABSENT,
@@ -22,22 +22,24 @@ from cacmpi.config.fields import (
     whole,
 )
 from cacmpi.config.materials import Material
-from cacmpi.config.rules.lattices import LATTICES, NOT_WITH_EAM
+from cacmpi.config.rules.lattices import FILE, LATTICES, NOT_WITH_EAM
 from cacmpi.config.sections import (
     Domain,
     Mesh,
     Output,
     Potential,
     Relax,
+    Sample,
     Shock,
     Thermostat,
     Time,
     Window,
 )
 from cacmpi.config.text import values
+from cacmpi.config.text.directions import direction
 
 # A dump is silent on these unless they are set, so that it matches those of earlier releases.
-_ONLY_IF_GIVEN = ("masses",)
+_ONLY_IF_GIVEN = ("masses", "sample")
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,10 @@ class Spelling:
     formula: str | None = field(default=None, compare=False)  # if it may have meant weight
 
 
+def _direction(value: object, info: ValidationInfo) -> str:
+    return direction(value, info.data.get("lattice", ""))
+
+
 class Config(Section):
     """A validated config. Build one with `load_config` or `make_config`."""
 
@@ -55,8 +61,9 @@ class Config(Section):
     material: Material = Material.model_validate("Cu")
     composition: Shares = None
     masses: Masses = None
+    sample: Annotated[Sample | None, OR_ABSENT] = None
     potential: Annotated[Potential, OR_DEFAULTS] = Potential()
-    direction: Annotated[str, BeforeValidator(values.direction)] = "112"
+    direction: Annotated[str, BeforeValidator(_direction)] = "112"
     temperature: Annotated[float, real(values.TEMPERATURE, 0, 1e4)] = 295.0
     seed: Annotated[int, whole(0, 2**63 - 1)] = 1
     bonds: Annotated[str, one_of("fixed", "cutoff")] = "fixed"
@@ -82,6 +89,22 @@ class Config(Section):
             return given
         return {k: v for k, v in given.items() if k != "material" or not values.is_absent(v)}
 
+    @model_validator(mode="before")
+    @classmethod
+    def _file_for_lattice(cls, given: object) -> object:
+        sample = given.get("sample") if isinstance(given, Mapping) else None
+        if isinstance(sample, Mapping) and not values.is_absent(sample.get("file")):
+            return {"lattice": FILE, **cast(Mapping[str, object], given)}
+        return given
+
+    @property
+    def has_tile(self) -> bool:
+        """Whether the sample is copies of a settled block of atoms, and not a perfect lattice."""
+        if self.lattice == "triangular":
+            return False
+        is_cubic = self.lattice in ("fcc", "bcc") and self.direction in ("100", "110", "111")
+        return self.sample is not None or not is_cubic
+
     @property
     def species(self) -> dict[str, float]:
         """Each element's share of the atoms, sorted by symbol."""
@@ -94,6 +117,7 @@ class Config(Section):
         keys = [*LATTICES[self.lattice].meaningless]
         keys += NOT_WITH_EAM if self.potential.style == "eam" else ()
         keys += [key for key in _ONLY_IF_GIVEN if attrgetter(key)(self) is None]
+        keys += ["material"] * (self.lattice == FILE and self.potential.style == "eam")
         for key in keys:
             *parents, name = key.split(".")
             section = content

@@ -23,8 +23,10 @@ from cacmpi.config.fields import (
 )
 from cacmpi.config.rules.lattices import PAIR_STYLES
 from cacmpi.config.text import values
+from cacmpi.config.text.elements import species_name
 
 DEFAULT_SHOCK_STRAIN = 0.05
+LARGEST_POROSITY = 0.7
 
 Interval = Annotated[float, real(values.TIME, 0, 1e9)]
 Offset = Annotated[float, real(values.LENGTH, -1e7, 1e7)]
@@ -40,6 +42,33 @@ class Potential(Section):
     style: Annotated[str, BeforeValidator(_style)] = "modified-morse"
     file: OptionalPath = None
     keyword: OptionalText = None
+
+
+def _species_list(value: object) -> tuple[str, ...] | None:
+    if values.is_absent(value):
+        return None
+    names = value.replace(",", " ").split() if isinstance(value, str) else value
+    if not isinstance(names, list | tuple) or not names:
+        raise ValueError("give one element for each atom type, as in [Cu, Zr]")
+    return tuple(map(species_name, names))
+
+
+def _porosity(value: object) -> float | None:
+    if values.is_absent(value):
+        return None
+    share = values.number(value, values.FRACTION)
+    if not 0 <= share <= LARGEST_POROSITY:
+        raise ValueError(f"it must be from 0 to {LARGEST_POROSITY:.0%}, written like 0.2 or 20%")
+    return share or None
+
+
+class Sample(Section):
+    file: OptionalPath = None
+    elements: Annotated[tuple[str, ...] | None, BeforeValidator(_species_list)] = None
+    settle: Annotated[float | Literal["auto"], real(values.TIME, 0, 1e6, auto=True)] = "auto"
+    grain_size: Annotated[float | None, real(values.LENGTH, 15, 1e4, optional=True)] = None
+    porosity: Annotated[float | None, BeforeValidator(_porosity)] = None
+    pore_size: Annotated[float | None, real(values.LENGTH, 6, 1e4, optional=True)] = None
 
 
 class Shock(Section):

@@ -9,13 +9,11 @@ from cacmpi.crystal.protocol import Kind, ShockModels
 from cacmpi.errors import InputError, Notice
 from cacmpi.physics.shock import ShockState
 
-_FOLDERS = {"triangular": "sheet", "fcc": "bulk", "bcc": "bulk"}
-
 
 def kind_of(config: Config) -> Kind:
     """A piston needs atoms that may go anywhere, as the bulk's do, so it serves any lattice."""
     has_piston = config.shock is not None and config.shock.model == "piston"
-    folder = "bulk" if has_piston else _FOLDERS[config.lattice]
+    folder = "bulk" if has_piston else _folder(config)
     return cast(Kind, import_module(f"cacmpi.crystal.{folder}.design"))
 
 
@@ -24,6 +22,11 @@ def predict(config: Config) -> Mapping[str, ShockState | str]:
     if config.shock is None:
         raise InputError(
             "The config has no shock to predict: set shock.strain or shock.particle_velocity."
+        )
+    if config.has_tile:
+        raise InputError(
+            "`predict` is for a perfect fcc or bcc crystal along 100, 110 or 111. For this sample "
+            "only a run gives the state behind the front."
         )
     return _shock_models(config).predict(config)
 
@@ -34,4 +37,8 @@ def potential_notices(config: Config) -> Sequence[Notice]:
 
 
 def _shock_models(config: Config) -> ShockModels:
-    return cast(ShockModels, import_module(f"cacmpi.crystal.{_FOLDERS[config.lattice]}.shock"))
+    return cast(ShockModels, import_module(f"cacmpi.crystal.{_folder(config)}.shock"))
+
+
+def _folder(config: Config) -> str:
+    return "sheet" if config.lattice == "triangular" else "bulk"

@@ -24,6 +24,8 @@ from cacmpi.parallel.slabs import cut_slabs
 from cacmpi.parallel.world import World
 from cacmpi.window.manager import Window
 
+LASTING = ("sample-", "mass-", "density-", "potential-resampled")  # codes of notices
+
 
 @dataclass(frozen=True)
 class RunResult:
@@ -42,6 +44,8 @@ class Job:
         self._folder, self._world, self._plan = folder, world, checked.plan
         self._setup, self._journal, self._progress = setup, journal, journal.progress
         self._is_stored = False
+        # What casts doubt on the material itself must reach whoever reads only the analysis.
+        journal.carry_over(tuple(n for n in checked.notices if n.code.startswith(LASTING)))
         self._progress.say(f"{checked.summary()}\noutput   {folder}, by {writer_name(world)}")
 
     def store_setup(self) -> None:

@@ -1,9 +1,11 @@
 """Starting and resuming runs."""
 
+import shlex
 import socket
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from cacmpi.config import Config
 from cacmpi.driver.job import Job, RunResult
@@ -21,15 +23,26 @@ from cacmpi.driver.restart.run_config import (
     input_checksums,
     input_files,
     potential_copy,
+    store_config,
 )
 from cacmpi.driver.restart.stored import Stored, read_stored, steps_in, time_step
+from cacmpi.driver.settling.keeping import load_block, store_block
+from cacmpi.driver.settling.settle import needs_settling, settle
+from cacmpi.driver.settling.stages import Settling
 from cacmpi.driver.stopping import Deadline, watching_signals
 from cacmpi.errors import InputError, Notice, everywhere
 from cacmpi.io.formats.checkpoints import NoCheckpoint, newest_checkpoint
 from cacmpi.io.formats.profiles_layout import TIMING
 from cacmpi.io.storage.aside import copy_aside, move_aside, move_was_interrupted
-from cacmpi.io.storage.folder import CALIBRATION_FILE, CONFIG_FILE, claim_existing, claim_new
+from cacmpi.io.storage.folder import (
+    CALIBRATION_FILE,
+    CONFIG_FILE,
+    SAMPLE_FILE,
+    claim_existing,
+    claim_new,
+)
 from cacmpi.parallel.world import World, get_world
+from cacmpi.sample.tile.tile import Prepared
 from cacmpi.version import VERSION
 
 __all__ = ["RunResult", "resume", "run"]
@@ -53,7 +66,12 @@ def run(
             names = " or ".join(input_files(config))
             raise everywhere(InputError(f"{names} changed while the run was planned. Start again."))
         with claim_new(folder, world):
-            job = Job(folder, world, checked, describe_setup(checked.plan, inputs), journal)
+            if checked.plan.block is not None:
+                world.on_root(lambda: store_config(folder, checked.plan.config))
+                world.on_root(lambda: store_block(folder, cast(Prepared, checked.plan.block)))
+            if (ready := _settled(world, folder, checked, journal, deadline)) is None:
+                return _no_steps(world, False)
+            job = Job(folder, world, ready, describe_setup(ready.plan, inputs), journal)
             job.store_setup()
             return job.simulate(job.load(None), Stored(), deadline)
 
@@ -83,18 +101,29 @@ def resume(
         is_whole = not damaged and not world.on_root(lambda: move_was_interrupted(folder))
         if steps == stored.finished and is_whole:
             progress.say(f"{folder} has finished its {steps * dt:g} ps: there is nothing to add")
-            timings = dict.fromkeys(TIMING, 0.0) | {"ranks": world.size, "lists": 0.0}
-            return RunResult(True, steps * dt, steps, timings)
+            return replace(_no_steps(world, True), time=steps * dt, steps=steps)
 
         for damage in damaged:
             journal.warn(Notice("checkpoint-damaged", f"skipping a damaged checkpoint: {damage}"))
         reason = world.on_root(lambda: why_start_anew(folder, stored, damaged))
         start = None if reason else stored.start
         step = start.step if start else -1
-        checked = _check(world, config, folder, step, stored.began_with("calibration"))
-        job = Job(folder, world, checked, describe_setup(checked.plan, inputs), journal)
+        block, begun = world.on_root(lambda: load_block(folder))
+        calibration = stored.began_with("calibration")
+        checked = _check(world, config, folder, step, calibration, block)
+        if (ready := _settled(world, folder, checked, journal, deadline, begun)) is None:
+            return _no_steps(world, False)
+        setup = describe_setup(ready.plan, inputs)
+        if calibration and setup["calibration"] != calibration:
+            raise everywhere(
+                InputError(
+                    f"{folder / SAMPLE_FILE} is not the sample that the run began with. Put back "
+                    "the one that belongs."
+                )
+            )
+        job = Job(folder, world, ready, setup, journal)
         window = job.load(start)
-        kept = [CONFIG_FILE, CALIBRATION_FILE, *filter(None, [potential_copy(config)])]
+        kept = [CONFIG_FILE, CALIBRATION_FILE, SAMPLE_FILE, *filter(None, [potential_copy(config)])]
         if reason:
             place = world.on_root(lambda: move_aside(folder, kept))
             text = f"{reason}: starting again from time 0. The output so far is now in {place}"
@@ -113,6 +142,34 @@ def resume(
         return job.simulate(window, stored, deadline)
 
 
+def _settled(
+    world: World,
+    folder: Path,
+    checked: Checked,
+    journal: Journal,
+    deadline: Deadline,
+    begun: Settling | None = None,
+) -> Checked | None:
+    """The plan on the settled sample; None if the job has to stop first."""
+    config, raw, progress = checked.plan.config, checked.plan.block, journal.progress
+    if raw is None or not needs_settling(config, raw):
+        return checked
+    found = settle(world, config, raw, progress, begun, deadline.reached)
+    if isinstance(found, Settling):
+        deadline.acknowledge()
+        world.on_root(lambda: store_block(folder, raw, found))
+        place = shlex.quote(str(folder))
+        progress.say(f"stopped while settling; continue with: cacmpi resume {place}")
+        return None
+    world.on_root(lambda: store_block(folder, found))
+    return _check(world, config, folder, -1, None, found)
+
+
+def _no_steps(world: World, finished: bool) -> RunResult:
+    timings = dict.fromkeys(TIMING, 0.0) | {"ranks": world.size, "lists": 0.0}
+    return RunResult(finished, 0.0, 0, timings)
+
+
 def _survey(folder: Path, world: World) -> tuple[Stored, list[str]]:
     """What the folder holds, and what is wrong with each checkpoint that was passed over."""
     try:
@@ -123,8 +180,17 @@ def _survey(folder: Path, world: World) -> tuple[Stored, list[str]]:
     return world.on_root(lambda: read_stored(folder, start)), damaged
 
 
-def _check(world: World, config: Config, folder: Path, step: int, calibration: Any) -> Checked:
+def _check(
+    world: World,
+    config: Config,
+    folder: Path,
+    step: int,
+    calibration: Any,
+    block: Prepared | None = None,
+) -> Checked:
     """Rank 0 plans for all, so that unlike nodes cannot round the constants differently."""
     hosts = world.gather_objects(socket.gethostname())
     here = hosts.count(hosts[0])
-    return world.on_root(lambda: check_run(config, world.size, here, folder, step, calibration))
+    return world.on_root(
+        lambda: check_run(config, world.size, here, folder, step, calibration, block)
+    )

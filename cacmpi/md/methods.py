@@ -97,3 +97,15 @@ class Nodes:
 
     def apply(self, atoms: Atoms, step: int) -> None:
         motion.move_nodes(atoms.state, *self._arguments)
+
+
+class Descent:
+    """Lowers the energy, in steps of at most `longest` Å. `spring` is the stiffest, eV/Å²."""
+
+    account = ATOMS
+
+    def __init__(self, atoms: range, spring: float, longest: float) -> None:
+        self._arguments = atoms.start, atoms.stop, spring, longest
+
+    def apply(self, atoms: Atoms, step: int) -> None:
+        motion.creep(atoms, *self._arguments)

@@ -11,6 +11,7 @@ from cacmpi.md.kernels.layout import FORCE, ROW, Atoms, Box, Members
 from cacmpi.md.kernels.placing import place, remember
 from cacmpi.md.kernels.structure import WANTED, Shell, classify
 
+RADIUS, BCC_RADIUS = 1.38, 1.55  # r0 within which neighbours are sought: short of the next shell
 FARTHEST = 1e12  # Å: a system that reaches further has blown up
 
 

@@ -33,20 +33,21 @@ class Line(NamedTuple):
     words: list[str]
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, key: str = "potential.file", largest: int | None = None) -> str:
     """The file's text with plain line ends; it may be gzipped, and in UTF-8 or UTF-16."""
+    largest = largest or LARGEST_FILE
     try:
         with path.open("rb") as file:
-            data = file.read(LARGEST_FILE + 1)
+            data = file.read(largest + 1)
     except OSError as error:
-        raise InputError(f"cannot read it ({error.strerror}). Check potential.file.") from None
-    if data.startswith(b"\x1f\x8b") and len(data) <= LARGEST_FILE:
+        raise InputError(f"cannot read it ({error.strerror}). Check {key}.") from None
+    if data.startswith(b"\x1f\x8b") and len(data) <= largest:
         try:
-            data = gzip.GzipFile(fileobj=BytesIO(data)).read(LARGEST_FILE + 1)
+            data = gzip.GzipFile(fileobj=BytesIO(data)).read(largest + 1)
         except (OSError, EOFError, zlib.error):
             raise InputError("its gzip data are cut off or damaged. Copy it again.") from None
-    if len(data) > LARGEST_FILE:
-        raise InputError(f"it is over the limit of {LARGEST_FILE >> 20} MB. Use fewer rows.")
+    if len(data) > largest:
+        raise InputError(f"it is over the limit of {largest >> 20} MB. Use a smaller one.")
     text = data.decode(_encoding(data), errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{MINUS SIGN}", "-")
 

@@ -76,7 +76,15 @@ class Sample(Protocol):
 
     @property
     def is_on_sites(self) -> bool:
-        """Whether its atoms begin at their reference positions, and have yet to be warmed."""
+        """Whether its atoms begin at their reference positions."""
+
+    @property
+    def needs_warming(self) -> bool:
+        """Whether they begin away from thermal equilibrium."""
+
+    @property
+    def solid_share(self) -> float:
+        """Of its volume: what pores leave."""
 
     @property
     def sound_speed(self) -> float:
@@ -94,6 +102,9 @@ class Sample(Protocol):
 
     def velocities(self, rows: Floats, temperature: float) -> Floats:
         """(atom, 3), Å/ps: those with which the atoms of `rows` come to that temperature, K."""
+
+    def pack(self, rows: Floats, columns: Ints, strain: float) -> None:
+        """Make a piston of atoms in negative `columns`: the solid, compressed by that strain."""
 
     def attributes(self) -> dict[str, Any]:
         """For run.h5."""

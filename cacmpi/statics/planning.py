@@ -21,6 +21,11 @@ def load_strains(config: Config) -> list[float]:
 
 def plan_relaxation(config: Config, ranks: int, ranks_here: int) -> Plan:
     """Its config is the given one at 0 K, less the settings that only dynamics reads."""
+    if config.has_tile:
+        raise InputError(
+            "`relax` is for a perfect fcc or bcc crystal along 100, 110 or 111. `cacmpi sample` "
+            "with `temperature: 0` settles any other sample."
+        )
     if config.shock is not None:
         raise InputError(
             "`relax` finds a lattice at rest, and this config has a shock. Remove it (--set "

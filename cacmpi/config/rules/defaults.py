@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from cacmpi.config.fields import Section
 from cacmpi.config.materials import LENNARD_JONES, PRESETS, STYLE_CONSTANTS, Material
-from cacmpi.config.rules.lattices import LATTICES, VARYING_KEYS
+from cacmpi.config.rules.lattices import FILE, LATTICES, VARYING_KEYS
 from cacmpi.config.schema import Config
 from cacmpi.config.text.composition import formula
 from cacmpi.config.text.elements import find_element
@@ -19,7 +19,12 @@ _SCHEMA_DEFAULTS = {key: attrgetter(key)(Config()) for key in VARYING_KEYS}
 def defaults_for(config: Config) -> dict[str, object]:
     rules = LATTICES[config.lattice]
     is_piston = config.shock is not None and config.shock.model == "piston"
-    return {**_SCHEMA_DEFAULTS, **rules.defaults, **(rules.piston_defaults if is_piston else {})}
+    found = {**_SCHEMA_DEFAULTS, **rules.defaults}
+    if is_piston or config.lattice == FILE:
+        found |= rules.piston_defaults
+    if (sample := config.sample) and (sample.file or sample.grain_size or sample.porosity):
+        found["domain.width"] = None  # the sample has its own
+    return found
 
 
 def is_stated(config: Config, key: str) -> bool:
@@ -48,6 +53,8 @@ def without_defaults(config: Config) -> dict[str, Any]:
         if attrgetter(key)(config) == value:
             section, _, name = key.rpartition(".")
             (content[section] if section else content).pop(name, None)
+    if "material" not in content:
+        return content
     name = config.material.name
     plain = {"name": name, **_preset_for(name, config.potential.style)}
     if config.composition is not None:

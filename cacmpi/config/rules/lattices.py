@@ -1,7 +1,7 @@
 """What differs between lattices: the defaults, the keys that have a meaning, and their values."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cacmpi.config.text.lengths import Length
 
@@ -34,6 +34,7 @@ _SHEET = Rules(
     choices={"direction": ("112", "110", "chain"), "potential.style": PAIR_STYLES},
     meaningless={
         "composition": "give one `material`",
+        "sample": "remove it",
         "domain.width": "give domain.rows",
         "domain.lattice_constant": "give material.r0",
         "domain.void.z": "remove it",
@@ -65,7 +66,6 @@ _BULK = Rules(
     },
     piston_defaults=_NO_ELEMENTS,
     choices={
-        "direction": ("100", "110", "111"),
         "bonds": ("cutoff",),
         "mesh.quadrature": ("energy",),
         "mesh.mass": ("lumped",),
@@ -77,7 +77,21 @@ _BULK = Rules(
     names_an_element=True,
     elastic_limits={},
 )
-LATTICES = {"triangular": _SHEET, "fcc": _BULK, "bcc": _BULK}
+_HCP = replace(_BULK, defaults={**_BULK.defaults, "direction": "0001"})
+_FROM_FILE = replace(
+    _BULK,
+    title="beside sample.file",
+    switch="remove sample.file",
+    meaningless={
+        **_BULK.meaningless,
+        "composition": "the file has the atoms, and sample.elements can name them",
+        "direction": "the shock runs along the file's x",
+        "domain.lattice_constant": "the file has the box",
+    },
+)
+FILE = "file"  # the lattice of a sample that is read from a file
+LATTICES = {"triangular": _SHEET, "fcc": _BULK, "bcc": _BULK, "hcp": _HCP, "diamond": _BULK}
+LATTICES[FILE] = _FROM_FILE
 
 # These take `auto` only where it is their default.
 AUTOMATIC_KEYS = ("mesh.element_sites", "time.step")

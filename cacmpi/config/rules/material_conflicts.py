@@ -5,7 +5,7 @@ from typing import Any
 
 from cacmpi.config.materials import LENNARD_JONES, NOT_AN_ELEMENT, PRESETS, STYLE_CONSTANTS
 from cacmpi.config.rules.conflicts import Problem
-from cacmpi.config.rules.lattices import LATTICES, NOT_WITH_EAM
+from cacmpi.config.rules.lattices import FILE, LATTICES, NOT_WITH_EAM
 from cacmpi.config.schema import Config
 from cacmpi.config.text import values
 from cacmpi.config.text.elements import find_element, why_no_element
@@ -74,6 +74,8 @@ def mass_conflicts(config: Config) -> Iterator[Problem]:
         yield "masses", "a pair style has one kind of atom; give material.mass instead"
     elif config.material.mass is not None:
         yield "masses", "material.mass gives the mass already; keep one of the two"
+    elif config.lattice == FILE:  # whose species are not known yet
+        return
     elif absent := [name for name, _ in config.masses if name not in config.species]:
         held = ", ".join(config.species)
         yield "masses", f"the material has no {absent[0]}, only {held}; remove it"

@@ -201,18 +201,6 @@ def choice(value: object, options: Collection[str]) -> str:
     raise ValueError(f"expected one of {', '.join(options)}, not {shown(value)}{hint}")
 
 
-def direction(value: object) -> str:
-    """`112`, `[112]`, `<112>`, `[1 1 2]` and `[1, 1, 2]` are one direction."""
-    if isinstance(value, list | tuple) and all(isinstance(index, str | int) for index in value):
-        value = "".join(str(index) for index in value)
-    if isinstance(value, str):
-        value = re.sub(r"[\s,\[\]<>⟨⟩]", "", value)
-        if re.fullmatch(r"(-?[012]){3}", value):  # the order and signs pick among equal directions
-            family = "".join(sorted(value.replace("-", "")))
-            value = {"001": "100", "011": "110"}.get(family, family)
-    return choice(value, ["112", "110", "chain", "100", "111"])
-
-
 def text(value: object) -> str:
     if not isinstance(value, str) or not value.strip() or _CONTROL.search(value):
         raise ValueError(f"expected one line of text, not {shown(value)}")

@@ -12,13 +12,16 @@ from cacmpi.crystal.bulk.planning.piston import plan_piston
 from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.crystal.protocol import Design
 from cacmpi.crystal.sizes import with_columns, with_sizes, with_values
+from cacmpi.sample.tile.tile import Prepared
 
 # By shock.model; the others drive the ends at known states.
 _PLANNERS = {"piston": plan_piston}
 
 
-def design(config: Config, calibration: dict[str, Any] | None = None) -> Design:
-    material = prepare_material(config, calibration)
+def design(
+    config: Config, calibration: dict[str, Any] | None = None, block: Prepared | None = None
+) -> Design:
+    material = prepare_material(config, calibration, block)
     notices = [*config_notices(config), *material.notices]
     if material.masses:
         masses = dict(config.masses or ()) | material.masses
@@ -29,7 +32,7 @@ def design(config: Config, calibration: dict[str, Any] | None = None) -> Design:
     # A size that was typed as a length, or that the loading has set aside, needs no notice.
     typed = {key: value for key, value in config.domain if getattr(found.config.domain, key)}
     config, rounded = with_sizes(with_values(found.config, "domain", **typed), mesh)
-    if config.domain.width:
+    if not config.has_tile and config.domain.width:  # a tile is built anew from the one typed
         config = with_values(config, "domain", width=tuple(mesh.widths.round(3).tolist()))
     config = with_values(config, "time", step=model.dt)
     stored = calibration or {name: state._asdict() for name, state in material.states.items()}
@@ -39,4 +42,5 @@ def design(config: Config, calibration: dict[str, Any] | None = None) -> Design:
         model=replace(model, config=config),
         notices=(*notices, *found.notices, *rounded),
         calibration=stored or None,
+        block=material.block,
     )

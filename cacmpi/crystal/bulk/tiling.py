@@ -15,7 +15,7 @@ from cacmpi.md.box import build_box
 from cacmpi.md.kernels.layout import Box
 from cacmpi.sample.protocol import Sites, column_sites
 
-MOST_FRONT_STRIPS = 8
+MOST_FRONT_STRIPS, LEAST_STRIP = 8, 5.0  # the width is in Å
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,8 @@ class Mesh:
 
     @property
     def front_strips(self) -> int:
+        if self.periods[0] == 1:  # there is no lattice to keep in step with
+            return int(np.clip(self.widths[0] // LEAST_STRIP, 1, MOST_FRONT_STRIPS))
         return max(n for n in range(1, MOST_FRONT_STRIPS + 1) if self.periods[0] % n == 0)
 
     @property

@@ -14,6 +14,7 @@ from cacmpi.crystal.protocol.statics import Statics
 from cacmpi.crystal.protocol.window import Moves
 from cacmpi.errors import Notice
 from cacmpi.physics.shock import ShockState
+from cacmpi.sample.tile.tile import Prepared
 
 
 class Model(Protocol):
@@ -116,12 +117,15 @@ class Design:
     model: Model
     notices: tuple[Notice, ...]
     calibration: dict[str, Any] | None = None  # what was measured for it, kept with the run
+    block: Prepared | None = None  # the atoms of a sample that is no perfect lattice
 
 
 class Kind(Protocol):
     """The `design` module of a crystal's folder."""
 
-    def design(self, config: Config, calibration: dict[str, Any] | None) -> Design: ...
+    def design(
+        self, config: Config, calibration: dict[str, Any] | None, block: Prepared | None
+    ) -> Design: ...
 
 
 class ShockModels(Protocol):

@@ -19,7 +19,7 @@ BOND_TOLERANCE = 1e-7  # eV/Å, so that six bonds stay within 1e-6
 NODE_TOLERANCE = 2.5e-7  # eV/Å, divided by n: a node's force gathers the errors of a few n bonds
 
 
-def design(config: Config, calibration: object = None) -> Design:
+def design(config: Config, calibration: object = None, block: object = None) -> Design:
     crystal, shock, front_speed = build_crystal(config), None, 0.0
     if config.shock is not None:
         given = {"strain": config.shock.strain, "particle_velocity": config.shock.particle_velocity}

@@ -42,10 +42,12 @@ def _from_checkpoint(folder: Path, place: Path) -> None:
     from cacmpi.driver.output.snapshot import take_snapshot
     from cacmpi.driver.planning.plan import make_plan
     from cacmpi.driver.restart.restoring import restore
+    from cacmpi.driver.settling.keeping import load_block
 
     world = World.serial()
     start = newest_checkpoint(folder, world)
-    plan = make_plan(load_config(folder / CONFIG_FILE), start.header.get("calibration"))
+    block, _ = load_block(folder)
+    plan = make_plan(load_config(folder / CONFIG_FILE), start.header.get("calibration"), block)
     window = restore(world, plan, start, lambda notice: None)
     snapshot = take_snapshot(window.domain, start.step, window.origin)
     write_last_state(place, world, snapshot, start.header["config"])

@@ -7,6 +7,7 @@ from cacmpi.config import Config
 from cacmpi.crystal.kinds import kind_of
 from cacmpi.crystal.protocol import Design
 from cacmpi.errors import Notice
+from cacmpi.sample.tile.tile import Prepared
 
 
 class Intervals(NamedTuple):
@@ -27,9 +28,11 @@ class Plan(Design):
         return self.steps // every - step // every if every else 0
 
 
-def make_plan(config: Config, calibration: dict[str, Any] | None = None) -> Plan:
-    """`calibration` is that of an earlier plan of the same run."""
-    design = kind_of(config).design(config, calibration)
+def make_plan(
+    config: Config, calibration: dict[str, Any] | None = None, block: Prepared | None = None
+) -> Plan:
+    """`calibration` and `block` are those of an earlier plan of the same run."""
+    design = kind_of(config).design(config, calibration, block)
     config, notices = design.config, list(design.notices)
 
     def steps(key: str, time: float) -> int:

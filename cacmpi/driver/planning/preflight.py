@@ -17,8 +17,10 @@ from cacmpi.driver.planning.resources import (
     memory_needed,
 )
 from cacmpi.driver.restart.start_from import check_start
+from cacmpi.driver.settling.settle import needs_settling
 from cacmpi.errors import Notice
 from cacmpi.parallel.slabs import EFFICIENT, efficient_ranks, usable_ranks
+from cacmpi.sample.tile.tile import Prepared
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,11 @@ class Checked:
             "memory": f"about {in_bytes(memory_needed(plan, self.ranks))} a rank",
             "disk": f"about {in_bytes(disk_needed(plan))}",
         }
+        if plan.block is not None:
+            block = plan.block.block
+            box = " × ".join(f"{length / 10:.2f}" for length in block.lengths)
+            stage = ", before it settles" * needs_settling(config, plan.block)
+            lines = {"sample": f"{len(block):,} atoms in {box} nm{stage}"} | lines
         table = [f"{name:8} {text}" for name, text in lines.items()]
         return "\n".join(table + [f"notice: {notice} [{notice.code}]" for notice in self.notices])
 
@@ -76,9 +83,10 @@ def check_run(
     folder: Path,
     step: int,
     calibration: dict[str, Any] | None = None,
+    block: Prepared | None = None,
 ) -> Checked:
     """`ranks_here` share this node's memory. `step` is that of the checkpoint, or −1."""
-    plan = make_plan(config, calibration)
+    plan = make_plan(config, calibration, block)
     check_geometry(plan, ranks)
     notices = check_dynamics(plan)
     check_memory(plan, ranks, ranks_here)

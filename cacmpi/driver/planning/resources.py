@@ -14,13 +14,15 @@ from cacmpi.errors import InputError
 from cacmpi.io.formats.profiles import PROFILES
 
 PROCESS = 300e6  # bytes: Python, the libraries and the compiler
+BLOCK_ATOM_BYTES = 300  # on every rank, while a sample settles
 # The kernels keep 8 × an index in 32 bits. Half is left for a halo and for uneven slabs.
 MOST_SLAB_POINTS = 2**28
 
 
 def memory_needed(plan: Plan, ranks: int) -> float:
     """Bytes for each rank."""
-    return PROCESS + plan.model.sharing.memory(plan.mesh) / ranks
+    block = BLOCK_ATOM_BYTES * len(plan.block.block) if plan.block else 0
+    return PROCESS + block + plan.model.sharing.memory(plan.mesh) / ranks
 
 
 def disk_needed(plan: Plan, step: int = -1) -> float:

@@ -8,7 +8,7 @@ from cacmpi.driver.restart.run_config import POTENTIAL_COPY, input_files, sha256
 from cacmpi.driver.restart.stored import Stored, steps_in, time_step
 from cacmpi.errors import InputError
 from cacmpi.io.storage.aside import move_was_interrupted
-from cacmpi.io.storage.folder import CONFIG_FILE, RELAXED_FILE, names_in
+from cacmpi.io.storage.folder import CONFIG_FILE, RELAXED_FILE, SAMPLE_FILE, names_in
 
 _CHANGEABLE = ("time.duration", "output.")
 _ONLY = "Only time.duration and the output intervals can change; start a new run for the rest."
@@ -57,6 +57,8 @@ def same_inputs(folder: Path, config: Config, stored: Stored) -> dict[str, str]:
     )
     for key, path in input_files(config).items():
         needed = key == "potential.file" or _starts_again(config, stored)
+        if key == "sample.file":  # the run has its own block of atoms
+            needed = SAMPLE_FILE not in names_in(folder)
         if path == begun[key] and not needed:
             continue
         if key not in inputs:  # format 1 recorded none, and its copy had one name

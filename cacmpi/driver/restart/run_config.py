@@ -10,6 +10,8 @@ from typing import Any
 
 from cacmpi.config import Config, dump_config
 from cacmpi.driver.planning.plan import Plan
+from cacmpi.driver.settling.keeping import fingerprint
+from cacmpi.driver.settling.settle import needs_settling
 from cacmpi.errors import InputError
 from cacmpi.io.storage.atomic import reading, replacing
 from cacmpi.io.storage.folder import (
@@ -29,13 +31,17 @@ Setup = dict[str, Any]
 
 
 def describe_setup(plan: Plan, inputs: dict[str, str]) -> Setup:
-    return {"config": dump_config(plan.config), "inputs": inputs, "calibration": plan.calibration}
+    calibration = plan.calibration
+    if plan.block is not None:
+        calibration = None if needs_settling(plan.config, plan.block) else fingerprint(plan.block)
+    return {"config": dump_config(plan.config), "inputs": inputs, "calibration": calibration}
 
 
 def input_files(config: Config) -> dict[str, Path]:
     """The files that a run reads, by config key."""
     relaxed = config.start_from and Path(config.start_from, RELAXED_FILE)
     files = {"potential.file": config.potential.file, "start_from": relaxed}
+    files["sample.file"] = config.sample.file if config.sample else None
     return {key: Path(path) for key, path in files.items() if path is not None}
 
 

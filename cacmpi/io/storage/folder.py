@@ -17,7 +17,7 @@ Seen = TypeVar("Seen")
 
 CONFIG_FILE, RUN_FILE, RELAXED_FILE = "config.yaml", "run.h5", "relaxed.h5"
 OUTCOME_FILE, CALIBRATION_FILE = "outcome.json", "calibration.json"
-LAST_STATE_FILE = "last-state.h5"
+LAST_STATE_FILE, SAMPLE_FILE = "last-state.h5", "sample.h5"
 STEP_FOLDERS = ("checkpoints", "snapshots")
 _RELAXATION_FILES = (RELAXED_FILE, "relaxation.json", "relaxation.csv")
 _STEP_FILE = re.compile(r"step-(\d{10,})\.h5")
@@ -120,7 +120,7 @@ def _expect_shared(folder: Path, claim: str, world: World) -> None:
 def _run_files(folder: Path) -> list[str]:
     names = names_in(folder)
     ours = (RUN_FILE, *_RELAXATION_FILES, CONFIG_FILE, OUTCOME_FILE, CALIBRATION_FILE)
-    found = [name for name in (*ours, LAST_STATE_FILE) if name in names]
+    found = [name for name in (*ours, LAST_STATE_FILE, SAMPLE_FILE) if name in names]
     return found + [name for name in STEP_FOLDERS if step_files(folder / name)]
 
 

@@ -46,7 +46,7 @@ def _as_in_file(eam: Eam, symbols: Sequence[str]) -> list[str]:
         if eam.source == "funcfl":
             held += f" (a funcfl file holds one element, and its mass is {eam.masses[0]:g} u)"
         raise InputError(
-            f"it has no {' and no '.join(missing)}, only {held}. Change the material, or use a "
-            "file that has every element."
+            f"it has no {' and no '.join(missing)}, only {held}. Change the material or the "
+            "sample, or use a file that has every element."
         )
     return [spelling[symbol] for symbol in symbols]

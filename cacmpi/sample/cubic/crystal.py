@@ -23,7 +23,8 @@ class Crystal:
     sites: Lattice  # at the run's temperature
     seed: int
     label: str  # of the material
-    is_on_sites = True
+    is_on_sites = needs_warming = True
+    solid_share = 1.0
 
     @property
     def name(self) -> str:
@@ -69,6 +70,9 @@ class Crystal:
         draws = keyed_normals(self.seed, "velocities", rows[:, SITE].astype(np.int64))
         speeds = np.sqrt(2 * BOLTZMANN * temperature / masses)
         return speeds[:, None] * draws * (np.arange(3) < self.sites.axes)
+
+    def pack(self, rows: Floats, columns: Ints, strain: float) -> None:
+        rows[:, 0] -= strain * self.sites.column_spacing * (columns + 1)
 
     def attributes(self) -> dict[str, Any]:
         return {"lattice_constant": self.sites.constant} if self.sites.axes == 3 else {}

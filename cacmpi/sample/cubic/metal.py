@@ -12,7 +12,7 @@ from cacmpi.errors import Notice
 from cacmpi.forces.eam.engine import EamForces
 from cacmpi.physics.eam import Eam, load_eam, pair_as_eam
 from cacmpi.physics.eam.elements import real_volume
-from cacmpi.physics.eam.masses import stand_ins, with_masses
+from cacmpi.physics.eam.masses import given_masses, replacement_notices, stand_ins, with_masses
 from cacmpi.physics.pair.choice import build_potential
 from cacmpi.physics.units import G_PER_CM3
 from cacmpi.sample.cubic.cold import cold_constant, cold_state, phonons
@@ -88,7 +88,7 @@ def _build(recipe: _Recipe) -> Metal:
     replaced: dict[str, float] = {}
     if config.potential.style == "eam":
         eam = load_eam(config.potential.file, list(config.species))
-        given = dict(config.masses or ([(material.name, material.mass)] if material.mass else ()))
+        given = given_masses(config, eam.symbols)
         replaced = {} if recipe.begun_at else stand_ins(eam, given)
         eam = with_masses(eam, given | replaced)
         volume = real_volume(eam.symbols, eam.masses, shares)
@@ -110,10 +110,7 @@ def _build(recipe: _Recipe) -> Metal:
 
 def _doubts(eam: Eam, cold: Lattice, volume: float, replaced: dict[str, float]) -> Iterator[Notice]:
     """`volume` is the real metal's, Å³ an atom, or 0."""
-    if replaced:
-        masses = ", ".join(f"{symbol} {mass:g} u" for symbol, mass in replaced.items())
-        text = f"{eam.source} has dummies for masses, so the real ones are used: {masses}."
-        yield Notice("mass-replaced", text)
+    yield from replacement_notices(eam, replaced)
     if volume and abs(volume / cold.site_volume - 1) > DENSITY_TOLERANCE[len(eam.symbols) > 1]:
         own, real = (eam.masses[-1] / v / G_PER_CM3 for v in (cold.site_volume, volume))
         text = (

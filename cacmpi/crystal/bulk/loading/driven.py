@@ -91,6 +91,6 @@ def warm_up(
     bath = Bands(0, 0, frequency / 5, frequency / 5, everywhere=True, purpose="warming")
     loading = Driven((still, still), bath)
     warming: Any = replace(model, loading=loading, dt=WARMING_PHASE / frequency)
-    is_needed = model.sample.is_on_sites and (still.temperature or len(model.sample.shares) > 1)
+    is_needed = model.sample.needs_warming and (still.temperature or len(model.sample.shares) > 1)
     steps = WARMING_STEPS if is_needed else 0
     return WarmUp(warming, steps, *columns, partial(hot_rows, warming, mesh), launch)

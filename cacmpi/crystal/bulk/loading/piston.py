@@ -16,6 +16,7 @@ from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.crystal.protocol import Side, Stride, WarmUp
 from cacmpi.errors import Notice
 from cacmpi.md.kernels.layout import VELOCITY
+from cacmpi.md.kernels.structure import OTHER
 from cacmpi.md.methods import Drag, Method
 from cacmpi.physics.shock import NARROWEST_TO_SLIP
 from cacmpi.physics.units import BOLTZMANN
@@ -61,9 +62,10 @@ class Piston:
 
         def launch(rows: Floats, first: int, stop: int) -> None:
             c = columns_of(mesh, first, stop)
-            rows[c < 0, VELOCITY] += self.sides[0].velocity
-            # The piston is as dense as what it will push, which would seep into a looser one.
-            rows[c < 0, 0] -= self.likely_strain * mesh.lattice.column_spacing * (c[c < 0] + 1)
+            piston = rows[: np.count_nonzero(c < 0)]
+            piston[:, VELOCITY] += self.sides[0].velocity
+            # It is as dense as what it will push, which would seep into a looser one.
+            model.sample.pack(piston, c[c < 0], self.likely_strain)
 
         return [
             warm_up(
@@ -98,7 +100,12 @@ class Piston:
         if weakness := too_soft(model):
             found.append(Notice("potential-too-soft", f"The run may blow up: {weakness}."))
         is_strong = self.sides[0].velocity > SLIP_VELOCITY * model.sample.sound_speed
-        if is_strong and width < NARROWEST_TO_SLIP:
+        if (
+            is_strong
+            and model.sample.structure != OTHER
+            and model.sample.solid_share > 0.9
+            and width < NARROWEST_TO_SLIP
+        ):
             text = (
                 f"A sample only {width / 10:.1f} nm wide can be too narrow to slip, and then stays "
                 f"elastic where the metal would not. Unless it melts, make it "

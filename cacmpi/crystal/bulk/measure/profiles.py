@@ -213,6 +213,7 @@ class Profiles:
         }
         return (
             found
+            | {"sample_name": model.sample.name}
             | model.sample.attributes()
             | ({"width": mesh.widths} if lattice.axes == 3 else {})
         )

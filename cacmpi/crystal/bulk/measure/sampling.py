@@ -11,7 +11,7 @@ from cacmpi.crystal.bulk.slab import Slab
 from cacmpi.crystal.segments import CHUNK_POINTS
 from cacmpi.forces.eam.kernels.elements import ENERGY
 from cacmpi.md.kernels.layout import DENSITY, FORCE, ROW, SITE, SPECIES, VELOCITY
-from cacmpi.md.kernels.structure import HCP
+from cacmpi.md.kernels.structure import HCP, OTHER
 
 SLIPPED = 0.3  # r0 from the mean of its column: half of a partial dislocation's step
 
@@ -109,6 +109,8 @@ class Sampler:
         model = self.slab.model
         if model.lattice.axes < 3:
             return atoms.present & (atoms.coordination != 6)
+        if self.native == OTHER:  # a glass or a liquid has no defects
+            return np.zeros_like(atoms.present)
         foreign = atoms.present & (atoms.structure != self.native)
         if model.loading.stride.sorts or model.is_static:
             return foreign

@@ -13,8 +13,8 @@ from cacmpi.crystal.bulk.slab import Slab
 from cacmpi.crystal.protocol import Peers
 from cacmpi.md.kernels.quench import descend
 from cacmpi.md.kernels.structure import BCC
+from cacmpi.md.system import BCC_RADIUS, RADIUS
 
-RADIUS, BCC_RADIUS = 1.38, 1.55  # r0 within which neighbours are sought: short of the next shell
 QUENCH_STEPS, LONGEST_STEP = 6, 0.06  # the length is in r0
 NEGLIGIBLE = 5e-4  # share of atoms whose structure heat may hide before they are quenched
 
@@ -41,9 +41,8 @@ def _classify(slab: Slab, first: int, stop: int) -> tuple[Array, Array]:
     """Also the slots of the atoms that were classified."""
     model, system = slab.model, slab.system
     slab.integrator.place()
-    radius = (
-        BCC_RADIUS if model.sample.structure == BCC else RADIUS
-    ) * model.lattice.neighbour_distance
+    is_fcc = model.sample.is_on_sites and model.sample.structure != BCC
+    radius = (RADIUS if is_fcc else BCC_RADIUS) * model.lattice.neighbour_distance
     atoms = slab.atoms_of(*np.clip([first, stop], 0, slab.mesh.columns))
     found = np.zeros((len(slab.state), 2), np.int8)
     found[system.atoms.slots[atoms]] = system.structures(atoms, min(radius, model.forces.cutoff))

@@ -10,7 +10,6 @@ from cacmpi.crystal.bulk.planning.fitting import (
     element_columns,
     element_families,
     fit_mesh,
-    fit_width,
 )
 from cacmpi.crystal.bulk.planning.material import Material
 from cacmpi.crystal.bulk.planning.sides import elastic_sides
@@ -23,23 +22,25 @@ from cacmpi.crystal.bulk.planning.steps import (
 )
 from cacmpi.crystal.protocol import Design, Stride
 from cacmpi.crystal.sizes import right_columns, with_values
+from cacmpi.errors import InputError
 from cacmpi.physics.units import KM_PER_S
 from cacmpi.sample.cubic.crystal import Crystal
 
 
 def plan_driven(config: Config, material: Material) -> Design:
     sample, cutoff = material.sample, material.forces.cutoff
-    assert isinstance(sample, Crystal)
+    if not isinstance(sample, Crystal):
+        raise InputError(
+            "This sample can only be run under a shock. Add one, as in `shock: {model: piston, "
+            "particle_velocity: 1}`; `cacmpi sample` settles it and writes it out."
+        )
     lattice = sample.sites
     shock, front_speed, sides = elastic_sides(config, sample.metal, lattice, material.states)
     strain = sides[0].strain + max(config.relax.strain, 0) * (not shock)
     frequency = sample.highest_frequency(sides[0].strain)
     margin = SLIP_MARGIN if not shock and strain > 0.05 else ELASTIC_MARGIN
     reach = ceil((cutoff + margin) / (lattice.column_spacing * (1 - 1.2 * strain)))
-    families, periods = (
-        element_families(lattice, cutoff, strain),
-        fit_width(config, lattice, cutoff),
-    )
+    families, periods = element_families(lattice, cutoff, strain), material.periods
     size, method = conveyor_columns(lattice), config.window.method if shock else "none"
     if config.domain.left_columns or config.domain.right_columns or method == "coarsen-refine":
         size = element_columns(config, lattice, periods, families)

@@ -5,7 +5,7 @@ from typing import Any
 
 from cacmpi.config.schema import Config
 from cacmpi.crystal.bulk.planning.fitting import fit_width
-from cacmpi.errors import Notice
+from cacmpi.errors import InputError, Notice
 from cacmpi.forces.protocol import Forces
 from cacmpi.sample.cubic.calibration import State, state_ahead
 from cacmpi.sample.cubic.cold import phonons
@@ -15,21 +15,49 @@ from cacmpi.sample.cubic.metal import Metal, build_metal
 from cacmpi.sample.cubic.notices import state_notices
 from cacmpi.sample.cubic.stability import check_phonons
 from cacmpi.sample.protocol import Sample
+from cacmpi.sample.tile.tile import Prepared, Tile
 
 
 @dataclass(frozen=True)
 class Material:
     sample: Sample
     forces: Forces
+    periods: tuple[int, int]  # of the sample's sites, along y and z
     closest: float  # Å between neighbours in the cold solid
     damping: float  # of a thermostat that is left to `auto`, 1/ps
     masses: dict[str, float]  # u, of the species whose potential has only a dummy
     notices: tuple[Notice, ...]
     states: dict[str, State]  # what was measured on it, by side; a loading may add to them
+    block: Prepared | None = None  # of a tile
 
 
-def prepare_material(config: Config, calibration: dict[str, Any] | None) -> Material:
-    """`calibration` has the states that an earlier plan of the same run measured."""
+def prepare_material(
+    config: Config, calibration: dict[str, Any] | None, block: Prepared | None
+) -> Material:
+    """`calibration` and `block` are what an earlier plan of the same run measured and made."""
+    if config.has_tile:
+        return _tile(config, block)
+    return _crystal(config, calibration)
+
+
+def _tile(config: Config, prepared: Prepared | None) -> Material:
+    # Only here, since ASE and SciPy take long to load.
+    from cacmpi.sample.tile.potentials import forces_for
+    from cacmpi.sample.tile.preparing import prepare_block
+
+    block, traits, notices = prepared = prepared or prepare_block(config)
+    forces = forces_for(config, block.symbols, block.shares, traits.spacing)
+    if block.lengths[1:].min() <= 2 * forces.cutoff:
+        raise InputError(
+            f"The sample has shrunk to a width of {block.lengths[1:].min():.1f} Å, which is under "
+            "twice the potential's cutoff. Raise domain.width."
+        )
+    tile, damping = Tile(block, traits, forces.masses, config.seed), traits.stiffness.frequency / 4
+    notices += forces.doubts
+    return Material(tile, forces, (1, 1), traits.spacing, damping, {}, notices, {}, prepared)
+
+
+def _crystal(config: Config, calibration: dict[str, Any] | None) -> Material:
     states = {
         name: State(**state | {key: tuple(state.get(key, ())) for key in ("stress", "mobile")})
         for name, state in (calibration or {}).items()
@@ -46,7 +74,10 @@ def prepare_material(config: Config, calibration: dict[str, Any] | None) -> Mate
     sample = Crystal(metal, lattice, config.seed, config.material.name)
     damping = phonons(metal.eam, lattice, 0.0).highest_frequency / 4
     closest = metal.cold.neighbour_distance
-    return Material(sample, metal.forces, closest, damping, metal.stand_ins, notices, states)
+    periods = fit_width(config, lattice, metal.eam.cutoff)
+    return Material(
+        sample, metal.forces, periods, closest, damping, metal.stand_ins, notices, states
+    )
 
 
 def _builds_on_cold_lattice(config: Config, metal: Metal) -> bool:

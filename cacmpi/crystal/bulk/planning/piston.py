@@ -5,7 +5,7 @@ from math import ceil
 from cacmpi.config.schema import Config
 from cacmpi.crystal.bulk.crystal import Bulk
 from cacmpi.crystal.bulk.loading.piston import Piston, fastest_front, upper_bounds
-from cacmpi.crystal.bulk.planning.fitting import conveyor_columns, fit_mesh, fit_width
+from cacmpi.crystal.bulk.planning.fitting import conveyor_columns, fit_mesh
 from cacmpi.crystal.bulk.planning.material import Material
 from cacmpi.crystal.bulk.planning.steps import PISTON_MARGIN, collision_step, fit_bands
 from cacmpi.crystal.bulk.shock import piston_shock
@@ -31,7 +31,7 @@ def plan_piston(config: Config, material: Material) -> Design:
     )
     ahead = Side(0.0, 0.0, config.temperature, (0.0, 0.0, 0.0))
     dt, frequency = collision_step(config, sample, forces, velocity, material.closest)
-    squeezed = sample.sites.column_spacing * (1 - behind.strain)
+    squeezed = sample.sites.column_spacing * sample.solid_share * (1 - behind.strain)
     size = conveyor_columns(sample.sites)
     stride = Stride(size * (config.window.method != "none"), 0, True, fastest)
     bands = fit_bands(config, sample, material.damping, stride.columns, fastest)
@@ -39,5 +39,5 @@ def plan_piston(config: Config, material: Material) -> Design:
     reach = ceil((forces.cutoff + PISTON_MARGIN) / squeezed)
     loading = Piston((behind, ahead), bands, stride)
     model = Bulk(config, sample, loading, forces, dt, frequency, reach)
-    mesh = fit_mesh(config, model, fit_width(config, sample.sites, forces.cutoff), size, 0)
+    mesh = fit_mesh(config, model, material.periods, size, 0)
     return Design(config, shock, fastest / KM_PER_S, mesh, model, tuple(notices))

@@ -1,0 +1,58 @@
+"""Keys that do not fit a sample that is built or read as a block of atoms."""
+
+from collections.abc import Iterator
+from operator import attrgetter
+
+from cacmpi.config.rules.conflicts import Problem
+from cacmpi.config.rules.defaults import defaults_for, is_stated
+from cacmpi.config.rules.lattices import FILE
+from cacmpi.config.schema import Config
+
+
+def sample_conflicts(config: Config) -> Iterator[Problem]:
+    if config.lattice != "triangular" and config.direction == "chain":
+        yield (
+            "direction",
+            "chain has no meaning in 3D; give Miller indices, or set `lattice: triangular`",
+        )
+    elif config.has_tile:
+        yield from _file_conflicts(config)
+        yield from _tile_conflicts(config)
+
+
+def _file_conflicts(config: Config) -> Iterator[Problem]:
+    sample = config.sample
+    if sample is None or sample.file is None:
+        if config.lattice == FILE:
+            yield "lattice", "file needs sample.file; give it, or name a lattice"
+        elif sample is not None and sample.elements:
+            yield "sample.elements", "it names the atom types of sample.file; use `composition`"
+        return
+    if config.lattice != FILE:
+        yield "lattice", "sample.file takes its place; keep one of the two"
+    if config.potential.style == "eam" and is_stated(config, "material"):
+        yield "material", "sample.file has the atoms; remove it, and name them in sample.elements"
+    if sample.grain_size:
+        yield "sample.grain_size", "grains are built from a lattice; remove it, or sample.file"
+
+
+def _tile_conflicts(config: Config) -> Iterator[Problem]:
+    sample = config.sample
+    if sample is not None and bool(sample.porosity) != bool(sample.pore_size):
+        given, missing = ("porosity", "pore_size")[:: 1 if sample.porosity else -1]
+        yield f"sample.{given}", f"give sample.{missing} too"
+    if (
+        sample is not None
+        and sample.grain_size
+        and config.direction != defaults_for(config)["direction"]
+    ):
+        yield "direction", "the grains of a polycrystal point every way; remove it"
+    what = "a perfect fcc or bcc crystal along 100, 110 or 111"
+    if config.shock is not None and config.shock.model in ("lattice", "hugoniot", "eulerian"):
+        yield (
+            "shock.model",
+            f"{config.shock.model} is only for {what}; use piston, with shock.particle_velocity",
+        )
+    for key in "start_from", "domain.void", "domain.strain":
+        if attrgetter(key)(config):
+            yield key, f"it is only for {what}; remove it"

@@ -1,0 +1,96 @@
+"""`sample`: settle a config's sample, and write it as a LAMMPS data file."""
+
+import gzip
+import os
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+
+from cacmpi.arrays import Floats
+from cacmpi.config import Config
+from cacmpi.driver.output.progress import Progress
+from cacmpi.driver.settling.settle import needs_settling, settle
+from cacmpi.driver.settling.stages import Settler
+from cacmpi.errors import InputError
+from cacmpi.io.formats.snapshots import STRUCTURES
+from cacmpi.io.storage.atomic import replacing, writing
+from cacmpi.parallel.world import World, get_world
+from cacmpi.physics.units import DALTON, G_PER_CM3
+from cacmpi.sample.tile.block import Block
+from cacmpi.sample.tile.stiffness import state_of
+from cacmpi.sample.tile.tile import Prepared, thickness_of
+from cacmpi.version import VERSION
+
+
+def write_sample(
+    config: Config, path: str | Path, *, world: World | None = None, quiet: bool = False
+) -> dict[str, Any]:
+    """Every rank calls it. Returns the sample's `atoms`, `box` (Å), `density` (g/cm³), `structure`,
+    `warnings` and `warning_codes`.
+    """
+    from cacmpi.sample.tile.potentials import forces_for
+    from cacmpi.sample.tile.preparing import prepare_block
+
+    world, path = world or get_world(), Path(path)
+    world.on_root(lambda: _check(config, path))
+    prepared = world.on_root(lambda: prepare_block(config))
+    block, spacing = prepared.block, prepared.traits.spacing
+    forces = world.on_root(lambda: forces_for(config, block.symbols, block.shares, spacing))
+    if needs_settling(config, prepared):
+        prepared = cast(
+            Prepared, settle(world, config, prepared, Progress(world.rank == 0 and not quiet))
+        )
+    block, shares = prepared.block, list(prepared.traits.structure)
+    if not shares:
+        shares = (
+            Settler(world, config, prepared, forces, None).quenched_shares(state_of(block)).tolist()
+        )
+    masses = forces.masses / DALTON
+    world.on_root(lambda: _write(path, block, masses, prepared.traits.label))
+    notices = [*forces.doubts, *prepared.notices]
+    volume = thickness_of(block) * block.lengths[1:].prod()
+    return {
+        "atoms": len(block),
+        "box": block.lengths.tolist(),
+        "density": float(masses[block.species].sum() / volume / G_PER_CM3),
+        "structure": dict(zip(STRUCTURES, shares, strict=True)),
+        "warnings": notices,
+        "warning_codes": [notice.code for notice in notices],
+    }
+
+
+def _check(config: Config, path: Path) -> None:
+    if config.lattice == "triangular":
+        raise InputError("`sample` is for 3D. Give the config a `lattice` or a sample.file.")
+    if os.path.lexists(path):
+        raise InputError(
+            f"{path} exists already, and would be overwritten. Choose another with -o."
+        )
+    with writing(path.parent, InputError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    if not os.access(path.parent, os.W_OK):
+        raise InputError(f"{path.parent} cannot be written. Choose another place with -o.")
+
+
+def _write(path: Path, block: Block, masses: Floats, label: str) -> None:
+    """In metal units, with the types in the order of `block.symbols`."""
+    ids, title = np.arange(1, len(block) + 1), " ".join(label.split())
+    opener: Any = gzip.open if path.suffix == ".gz" else open
+    with replacing(path) as temporary, opener(temporary, "wt", encoding="utf-8") as file:
+        file.write(f"# {title}, by cacmpi {VERSION}\n\n")
+        file.write(f"{len(block)} atoms\n{len(block.symbols)} atom types\n\n")
+        for axis, length in zip("xyz", block.lengths, strict=True):
+            file.write(f"0 {length:.12g} {axis}lo {axis}hi\n")
+        file.write("\nMasses\n\n")
+        for number, symbol in enumerate(block.symbols):
+            file.write(f"{number + 1} {masses[number]:.9g} # {symbol}\n")
+        file.write("\nAtoms # atomic\n\n")
+        np.savetxt(
+            file,
+            np.column_stack([ids, block.species + 1, block.wrapped()]),
+            "%d %d %.10f %.10f %.10f",
+        )
+        if block.velocities is not None:
+            file.write("\nVelocities\n\n")
+            np.savetxt(file, np.column_stack([ids, block.velocities]), "%d %.8g %.8g %.8g")

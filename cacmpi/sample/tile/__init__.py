@@ -1,0 +1,1 @@
+"""Any periodic block of atoms as a sample: read or built, and repeated along x."""

@@ -1,0 +1,42 @@
+"""Distances within a block: its neighbours, its gaps and how solid it is."""
+
+from math import pi
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from cacmpi.arrays import Floats
+from cacmpi.sample.tile.block import Block
+
+PROBES = 3000  # atoms at which a statistic is taken
+
+
+def neighbour_tree(block: Block) -> cKDTree:
+    return cKDTree(block.wrapped(), boxsize=block.lengths)
+
+
+def neighbour_distance(block: Block, tree: cKDTree) -> float:
+    """r0, Å: the median over atoms of the mean distance to their first shell."""
+    distances = tree.query(_probes(block), 15)[0][:, 1:]
+    first_shell = distances < 1.12 * distances[:, 2:3]
+    return float(np.median(np.where(first_shell, distances, 0).sum(1) / first_shell.sum(1)))
+
+
+def closest_pair(block: Block, tree: cKDTree) -> tuple[int, int, float]:
+    """Two atoms and their distance, Å."""
+    distances, others = tree.query(tree.data, 2)
+    atom = int(distances[:, 1].argmin())
+    return atom, int(others[atom, int(others[atom, 1] != atom)]), float(distances[atom, 1])
+
+
+def solid_volume(block: Block, tree: cKDTree, spacing: float) -> float:
+    """Å³ an atom where the block is densest, pores left out. `spacing` is its r0, Å."""
+    radius = min(2.2 * spacing, block.lengths.min() / 2)
+    distances = tree.query(_probes(block), 120, distance_upper_bound=radius)[0]
+    weights = np.maximum(1 - (distances / radius) ** 2, 0)
+    density = weights.sum(axis=1) / (8 / 15 * pi * radius**3)
+    return float(1 / np.percentile(density, 90))
+
+
+def _probes(block: Block) -> Floats:
+    return block.wrapped()[np.random.default_rng(0).permutation(len(block))[:PROBES]]

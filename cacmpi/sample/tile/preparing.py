@@ -1,0 +1,114 @@
+"""From a config to a block, before it is settled, and to the forces on it."""
+
+from math import ceil, pi
+
+import numpy as np
+
+from cacmpi.config import Config
+from cacmpi.config.rules.defaults import is_stated
+from cacmpi.config.sections import Sample
+from cacmpi.errors import InputError, Notice
+from cacmpi.kernels.langevin import random_key
+from cacmpi.sample.tile import building
+from cacmpi.sample.tile.block import Block
+from cacmpi.sample.tile.geometry import neighbour_distance, neighbour_tree, solid_volume
+from cacmpi.sample.tile.potentials import forces_for, likely_spacing
+from cacmpi.sample.tile.reading import read_block
+from cacmpi.sample.tile.stiffness import measure_stiffness
+from cacmpi.sample.tile.tile import Prepared, Traits, column_atoms, lined_up
+
+LEAST_ATOMS = 1200  # of a block that is settled: fewer give too noisy a stress
+ROOM = 1.06  # on twice the cutoff, since settling may shrink the box
+GRAINS_ACROSS, GRAINS_ALONG = 1.5, 2.0  # a default box, in grain sizes
+PORES_ACROSS, FEWEST_PORES = 2.0, 3
+
+
+def prepare_block(config: Config) -> Prepared:
+    """Raises InputError for a file or a size that cannot work."""
+    settings, notices = config.sample or Sample(), list[Notice]()
+    rng = np.random.default_rng(random_key(config.seed, "sample"))
+    if settings.file is not None:
+        block, notices = read_block(
+            settings.file, settings.elements, is_target(config), settings.settle != 0
+        )
+        spread = block.repeated(np.ceil(12 / block.lengths).astype(int))
+        spacing = neighbour_distance(spread, neighbour_tree(spread))
+        forces = forces_for(config, block.symbols, block.shares, spacing)
+        period = block.lengths[0]
+        block, label = _copies(config, block, forces.cutoff), settings.file.name
+    else:
+        spacing = likely_spacing(config)
+        forces = forces_for(config, tuple(config.species), tuple(config.species.values()), spacing)
+        block, label = _build(config, settings, spacing, forces.cutoff, rng)
+        block = building.with_species(block, config.species, rng)
+        is_uniform = len(config.species) == 1 and not settings.grain_size
+        period = spacing if is_uniform else block.lengths[0]
+    if settings.porosity and settings.pore_size:
+        if settings.pore_size > 0.8 * block.lengths[1:].min():
+            raise InputError(
+                f"sample.pore_size of {settings.pore_size / 10:g} nm would cut through a sample "
+                f"{block.lengths[1:].min() / 10:.3g} nm wide. Raise domain.width, or leave it out."
+            )
+        block = building.with_pores(block, settings.porosity, settings.pore_size, rng)
+        label += f", {settings.porosity:.0%} porous"
+        period = block.lengths[0]
+    block = lined_up(block)
+    # As a resumed run will make them, from the block's own composition.
+    forces = forces_for(config, block.symbols, block.shares, spacing)
+    solid = solid_volume(block, neighbour_tree(block), spacing)
+    stiffness = measure_stiffness(block, forces, spacing)
+    periods = max(round(block.lengths[0] / period), 1)
+    traits = Traits(label, periods, spacing, solid, column_atoms(block, spacing), stiffness)
+    return Prepared(block, traits, tuple(notices))
+
+
+def is_target(config: Config) -> bool:
+    return False
+
+
+def _build(
+    config: Config, settings: Sample, spacing: float, cutoff: float, rng: np.random.Generator
+) -> tuple[Block, str]:
+    cell = building.unit_cell(
+        config.lattice, spacing, max(config.species, key=config.species.__getitem__)
+    )
+    name = f"{config.material.name} {config.lattice}"
+    if not settings.grain_size:
+        block = building.single_crystal(cell, config.lattice, config.direction)
+        return _copies(config, block, cutoff), f"{name} [{config.direction}]"
+    least = max(GRAINS_ACROSS * settings.grain_size, PORES_ACROSS * (settings.pore_size or 0))
+    widths = np.array(config.domain.width or [max(least, 2 * ROOM * cutoff)] * 2)
+    _check_width(widths.min(), cutoff)
+    if widths.max() < settings.grain_size:
+        raise InputError(
+            f"domain.width of {widths.max() / 10:g} nm is under sample.grain_size, so the grains "
+            "would be slabs. Raise it, or leave it out."
+        )
+    lengths = np.append(max(GRAINS_ALONG * settings.grain_size, 2 * ROOM * cutoff), widths)
+    block = building.polycrystal(cell, spacing, lengths, settings.grain_size, rng)
+    return block, f"{name} polycrystal, {settings.grain_size / 10:g} nm grains"
+
+
+def _copies(config: Config, block: Block, cutoff: float) -> Block:
+    """Whole copies: across as domain.width asks, and along x enough to settle."""
+    settings = config.sample or Sample()
+    copies = np.floor(2 * ROOM * cutoff / block.lengths).astype(int) + 1
+    widths = config.domain.width or [PORES_ACROSS * (settings.pore_size or 0)] * 2
+    if config.domain.width and is_stated(config, "domain.width"):
+        _check_width(float((np.array(widths) + block.lengths[1:]).min()), cutoff)
+    copies[1:] = np.maximum(copies[1:], np.rint(widths / block.lengths[1:]))
+    layer = block.volume * copies[1:].prod()
+    wanted = LEAST_ATOMS * block.volume / len(block) * (settings.settle != 0)
+    if settings.porosity and settings.pore_size:
+        wanted = max(wanted, FEWEST_PORES * pi / 6 * settings.pore_size**3 / settings.porosity)
+        copies[0] = max(copies[0], ceil(1.5 * settings.pore_size / block.lengths[0]))
+    copies[0] = 1 if block.is_finite else max(copies[0], round(wanted / layer))
+    return block.repeated(copies)
+
+
+def _check_width(width: float, cutoff: float) -> None:
+    if width < 2 * ROOM * cutoff:
+        raise InputError(
+            "domain.width is too small: an atom would feel two images of another, since the "
+            f"potential reaches {cutoff:.2f} Å. Use {ceil(2 * ROOM * cutoff) / 10:g} nm or more."
+        )

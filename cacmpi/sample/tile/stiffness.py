@@ -1,0 +1,73 @@
+"""How fast a block vibrates and carries sound, from a few evaluations of its forces."""
+
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from cacmpi.arrays import Floats, aligned_zeros
+from cacmpi.errors import InputError
+from cacmpi.forces.protocol import Forces, Layout
+from cacmpi.kernels.langevin import keyed_normals
+from cacmpi.md.box import build_box
+from cacmpi.md.integrator import Integrator
+from cacmpi.md.kernels.layout import SITE, SPECIES, WIDTH, Box
+from cacmpi.md.system import System
+from cacmpi.sample.tile.block import Block
+
+NUDGE, STRAIN = 0.02, 0.004  # Å, and a compression along x
+SKIN = 0.3  # r0
+
+
+class Stiffness(NamedTuple):
+    frequency: float  # the highest, rad/ps
+    spring: float  # of that vibration, eV/Å²
+    modulus: float  # under compression along x with no relaxation, eV/Å³
+
+
+def state_of(block: Block) -> Floats:
+    """Its atoms as rows of the state, with reference positions of zero."""
+    rows = aligned_zeros(len(block) * WIDTH).reshape(-1, WIDTH)
+    rows[:, :3], rows[:, SPECIES], rows[:, SITE] = block.positions, block.species, range(len(block))
+    return rows
+
+
+def periodic_box(lengths: Floats) -> Box:
+    return build_box(lengths, np.ones(3, np.int64), [True] * 3)
+
+
+def integrator_of(state: Floats, lengths: Floats, forces: Forces, spacing: float) -> Integrator:
+    """With no methods yet. `spacing` is r0, Å."""
+    atoms = np.zeros((len(state), 3)), np.arange(len(state))
+    system = System(state, periodic_box(lengths), *atoms, forces.cutoff, SKIN * spacing)
+    return Integrator(system, forces.engine(system, Layout(is_violent=True)), [])
+
+
+def measure_stiffness(block: Block, forces: Forces, spacing: float) -> Stiffness:
+    """In a lattice, the highest squared frequency is about twice the mean, which a random nudge
+    finds.
+    """
+    state = state_of(block)
+    integrator = integrator_of(state, block.lengths, forces, spacing)
+    virial, before = integrator.probe()[:, 0].sum(), integrator.system.forces
+    nudge = NUDGE * np.sign(keyed_normals(0, "nudge", np.arange(len(block))))
+    state[:, :3] += nudge
+    integrator.find_forces()
+    springs = ((before - integrator.system.forces) * nudge).mean(axis=1) / NUDGE**2
+    springs = springs.clip(*np.percentile(springs, [2, 98]))  # a few overlaps set no time step
+    highest = np.array(
+        [2 * abs(springs[block.species == one].mean()) for one in np.unique(block.species)]
+    )
+    squares = highest / forces.masses[np.unique(block.species)]
+    squeeze = np.array([1 - STRAIN, 1, 1])
+    state[:, :3] = block.positions * squeeze
+    integrator.system.box = periodic_box(block.lengths * squeeze)
+    integrator.forget_pairs()
+    modulus = (integrator.probe()[:, 0].sum() - virial) / block.volume / STRAIN
+    if not (squares.max() > 0 and modulus > 0):
+        raise InputError(
+            f"With {forces.source} the sample has no stiffness: its atoms are too far apart or too "
+            "close for this potential. Check its elements, and that its lengths are in Å."
+        )
+    # Rounded, so that the last bits of a sum cannot change the time step.
+    return Stiffness(*(float(f"{v:.4g}") for v in (sqrt(squares.max()), highest.max(), modulus)))

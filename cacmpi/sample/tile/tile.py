@@ -1,0 +1,192 @@
+"""A block as a sample. Sorted along x and repeated, its atoms make an endless stream: atom n is
+atom n mod N of copy n div N.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import inf, sqrt
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cacmpi.arrays import Floats, Ints
+from cacmpi.errors import Notice
+from cacmpi.kernels.langevin import keyed_normals
+from cacmpi.md.kernels.layout import SITE, SPECIES
+from cacmpi.md.kernels.structure import OTHER
+from cacmpi.physics.units import BOLTZMANN
+from cacmpi.sample.tile.block import Block, widest_gap
+from cacmpi.sample.tile.stiffness import Stiffness
+
+COLUMN_THICKNESS = (0.65, 1.35)  # r0
+
+
+class Traits(NamedTuple):
+    """What a run needs to know of a block, in plain numbers that are stored with it."""
+
+    label: str
+    periods: int  # along x, of what the block was made from
+    spacing: float  # r0 of the block as it was read or built, Å
+    solid_volume: float  # Å³ an atom, pores left out
+    column_atoms: int
+    stiffness: Stiffness
+    is_settled: bool = False
+    structure: tuple[float, ...] = ()  # once settled: the shares of other, fcc, hcp and bcc atoms
+
+
+@dataclass(frozen=True)
+class Slices:
+    """Reference positions for atoms that have no lattice. A column's lie along y, in a row."""
+
+    atoms: int  # in a column
+    column_spacing: float
+    widths: tuple[float, float]
+    neighbour_distance: float
+    axes = 3
+
+    @property
+    def spacings(self) -> Floats:
+        return self.lengths / self.period
+
+    @property
+    def period(self) -> Ints:
+        return np.array([1, self.atoms, 1])
+
+    @property
+    def basis(self) -> Ints:
+        return np.outer(np.arange(self.atoms), [1, 0])[None]
+
+    @property
+    def lengths(self) -> Floats:
+        return np.array([self.column_spacing, *self.widths])
+
+    @property
+    def site_volume(self) -> float:
+        return float(self.lengths.prod() / self.atoms)
+
+
+def lined_up(block: Block) -> Block:
+    """Sorted along x, from the place where it is most cleanly cut, so that planes stay whole."""
+    start, gap = widest_gap(block, 0)
+    block = replace(block, positions=block.positions - [start + gap / 2, 0, 0])
+    block = replace(block, positions=block.wrapped())
+    return block.taking(np.argsort(block.positions[:, 0], kind="stable"))
+
+
+def thickness_of(block: Block) -> float:
+    """Along x, without a finite block's vacuum; Å."""
+    return float(np.ptp(block.positions[:, 0]) if block.is_finite else block.lengths[0])
+
+
+def column_atoms(block: Block, spacing: float) -> int:
+    """Of a block that is lined up: the count that gives columns of the most even thickness.
+
+    In a crystal that is a whole number of planes.
+    """
+    x, count = block.positions[:, 0], len(block)
+    low, high = (max(round(count * t * spacing / thickness_of(block)), 2) for t in COLUMN_THICKNESS)
+    planes = np.arange(max(count // high, 1), count // low + 1)
+    tried = {
+        *(count // planes[count % planes == 0]).tolist(),
+        *np.linspace(low, high, 9).astype(int).tolist(),
+    }
+
+    def unevenness(atoms: int) -> float:
+        gaps = np.diff(x[: count // atoms * atoms].reshape(-1, atoms).mean(axis=1))
+        return float(gaps.std() / gaps.mean()) if len(gaps) > 1 else inf
+
+    return int(min(sorted(tried), key=lambda atoms: round(unevenness(atoms), 2)))
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    block: Block  # lined up
+    traits: Traits
+    masses: Floats  # by species, eV·ps²/Å²
+    seed: int
+    collapse_pressure: float = inf
+    is_on_sites = False
+
+    @cached_property
+    def sites(self) -> Slices:
+        block, atoms = self.block, self.traits.column_atoms
+        widths = float(block.lengths[1]), float(block.lengths[2])
+        return Slices(atoms, thickness_of(block) * atoms / len(block), widths, self.traits.spacing)
+
+    @property
+    def name(self) -> str:
+        return self.traits.label
+
+    @cached_property
+    def shares(self) -> tuple[float, ...]:
+        return self.block.shares
+
+    @property
+    def mass(self) -> float:
+        return float(self.masses[: len(self.shares)] @ self.shares)
+
+    @property
+    def structure(self) -> int:
+        return int(np.argmax(self.traits.structure)) if self.traits.structure else OTHER
+
+    @property
+    def needs_warming(self) -> bool:
+        return not self.traits.is_settled and self.block.velocities is None
+
+    @property
+    def solid_share(self) -> float:
+        return min(self.traits.solid_volume / self.sites.site_volume, 1.0)
+
+    @property
+    def sound_speed(self) -> float:
+        """That of the solid between any pores."""
+        return sqrt(self.traits.stiffness.modulus * self.block.volume / len(self.block) / self.mass)
+
+    def highest_frequency(self, strain: float) -> float:
+        return self.traits.stiffness.frequency
+
+    def add_atoms(self, rows: Floats, numbers: Ints) -> None:
+        block, sites = self.block, self.sites
+        (copy, atom), (column, row) = divmod(numbers, len(block)), divmod(numbers, sites.atoms)
+        rows[:, SITE], rows[:, SPECIES] = numbers, block.species[atom]
+        rows[:, :3] = block.positions[atom]
+        # In whole atoms first, so that nothing is lost to rounding after many copies.
+        rows[:, 0] += (copy * len(block) - column * sites.atoms) * (
+            thickness_of(block) / len(block)
+        )
+        rows[:, 0] -= block.positions[0, 0] * block.is_finite + sites.column_spacing / 2
+        rows[:, 1] -= row * sites.spacings[1]
+
+    def velocities(self, rows: Floats, temperature: float) -> Floats:
+        """Each copy of a settled block draws its own, so that copies do not vibrate alike."""
+        numbers = rows[:, SITE].astype(np.int64)
+        if not self.traits.is_settled and self.block.velocities is not None:
+            return self.block.velocities[numbers % len(self.block)]
+        speeds = np.sqrt(BOLTZMANN * temperature / self.masses[rows[:, SPECIES].astype(int)])
+        return speeds[:, None] * keyed_normals(self.seed, "velocities", numbers)
+
+    def pack(self, rows: Floats, columns: Ints, strain: float) -> None:
+        """As an fcc lattice, since the sample's own pores would let its jets through."""
+        sites, volume = self.sites, self.traits.solid_volume * (1 - strain)
+        widths = sites.lengths[1:]
+        cells = np.maximum(np.rint(widths / np.cbrt(4 * volume)), 1).astype(int)
+        behind = (-columns - 1) * sites.atoms + rows[:, SITE].astype(np.int64) % sites.atoms
+        plane, place = divmod(behind, 2 * cells.prod())
+        j, k = divmod(place, cells[1])
+        across = np.column_stack([j / 2, k + (j + plane) % 2 / 2]) * widths / cells
+        x = -0.9 * sites.neighbour_distance - plane * 2 * cells.prod() * volume / widths.prod()
+        rows[:, 0], rows[:, 1:3] = x - (columns + 0.5) * sites.column_spacing, across
+        rows[:, 1] -= rows[:, SITE] % sites.atoms * sites.spacings[1]
+
+    def attributes(self) -> dict[str, Any]:
+        return (
+            {}
+            if self.block.is_finite
+            else {"sample_period": thickness_of(self.block) / self.traits.periods}
+        )
+
+
+class Prepared(NamedTuple):
+    block: Block  # lined up
+    traits: Traits
+    notices: tuple[Notice, ...] = ()

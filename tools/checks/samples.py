@@ -1,0 +1,124 @@
+"""Pistons into polycrystals, pores, a glass, hcp and a liquid, against LAMMPS on the same file."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from references.sample_piston import lammps_piston
+
+import cacmpi
+from checks.figures import Figure, close_to, under
+from checks.metals import wheel_file
+
+KEPT = Path("runs/verify")  # the samples, runs and references; delete it to make them again
+AGREEMENT = {"shock_speed": 0.015, "stress_behind": 0.02, "temperature_behind": 0.05}
+
+
+class Case(NamedTuple):
+    sample: list[dict[str, Any]]  # configs; each after the first settles the one before it again
+    common: dict[str, Any]
+    lammps: str  # the commands that set the same potential
+    velocity: float  # km/s
+    speed: float  # about that of the front
+    length: float = 400  # Å of LAMMPS's sample
+    window: str = "30 nm"
+    duration: float = 12
+    step: float = 0.002
+
+
+def _eam(name: str, symbols: str) -> tuple[dict[str, Any], str]:
+    style = "eam/fs" if name.endswith("fs") else "eam/alloy"
+    commands = f'pair_style {style}/opt\npair_coeff * * "{wheel_file(name)}" {symbols}'
+    return {"potential": {"file": wheel_file(name)}}, commands
+
+
+def cases() -> dict[str, Case]:
+    copper = _eam("Cu_mishin1.eam.alloy", "Cu")
+    grains = {"lattice": "fcc", "sample": {"grain_size": "3 nm"}, "domain": {"width": "3.3 nm"}}
+    melt = {"lattice": "fcc", "composition": "Cu50Zr50", "temperature": 2600}
+    melt |= {"domain": {"width": "2 nm"}, "sample": {"settle": "8 ps"}}
+    argon = {"material": {"name": "Ar", "mass": 39.948, "sigma": 3.405, "epsilon": "119.8 K"}}
+    argon |= {"potential": {"style": "lennard-jones"}, "cutoff": 2.25, "temperature": 90}
+    cut = (
+        f"pair_style lj/cut/opt {2.25 * 3.405 * 2 ** (1 / 6)}\npair_coeff 1 1 "
+        f"{119.8 * 8.617333e-5} 3.405"
+    )
+    liquid = {"lattice": "fcc", "temperature": 100, "domain": {"width": "3 nm"}, "sample": {}}
+    return {
+        "polycrystal": Case([grains], *copper, 1.6, 6.4, 360),
+        "glass": Case([melt, {}], *_eam("CuZr_mm.eam.fs", "Cu Zr"), 1.5, 5.9),
+        "magnesium": Case(
+            [{"lattice": "hcp", "material": "Mg"}],
+            *_eam("Mg_mm.eam.fs", "Mg"),
+            3,
+            8.6,
+            480,
+            "36 nm",
+            10,
+            0.001,
+        ),
+        "argon": Case([liquid, {}], argon, cut, 1, 2.8, 500, "40 nm", 40, 0.004),
+    }
+
+
+def settled_file(name: str, case: Case) -> Path:
+    path = None
+    for stage, settings in enumerate(case.sample):
+        earlier, path = path, KEPT / f"{name}-{stage}.data"
+        if not path.exists():
+            source = {"sample": {"file": earlier}} if earlier else {}
+            cacmpi.write_sample(
+                cacmpi.make_config(case.common | settings | source), path, quiet=True
+            )
+    return path
+
+
+def reference(name: str, case: Case) -> dict[str, float]:
+    if not (path := KEPT / f"{name}-lammps.json").exists():
+        given = case.lammps, case.velocity, case.length, case.step, case.speed
+        path.write_text(json.dumps(lammps_piston(settled_file(name, case), *given)))
+    return json.loads(path.read_text())
+
+
+def kept_run(name: str, settings: dict[str, Any]) -> Path:
+    if (folder := KEPT / name).exists():
+        cacmpi.resume(folder, quiet=True)
+    else:
+        cacmpi.run(cacmpi.make_config(settings), folder, quiet=True)
+    return folder
+
+
+def piston(velocity: float, window: str, duration: float, **more: Any) -> dict[str, Any]:
+    shock = {"model": "piston", "particle_velocity": velocity}
+    return {
+        "shock": shock,
+        "domain": {"fine_columns": window},
+        "time": {"duration": duration},
+    } | more
+
+
+def compared(name: str, case: Case, shares: dict[str, float]) -> Iterator[Figure]:
+    sample = {"file": settled_file(name, case)}
+    settings = piston(case.velocity, case.window, case.duration, sample=sample) | case.common
+    ours, theirs = cacmpi.analyze(kept_run(name, settings)), reference(name, case)
+    for key, share in shares.items():
+        yield close_to(f"{name}: {key}", ours[key], ours[f"{key}_error"], theirs[key], share)
+    yield from jump_conditions(name, ours)
+
+
+def jump_conditions(name: str, result: dict[str, Any], limit: float = 0.01) -> Iterator[Figure]:
+    for law in "mass", "momentum", "energy":
+        yield under(f"{name}: {law} jump", result[f"{law}_jump_departure"], limit, ".2%")
+    yield Figure(f"{name}: warnings", " ".join(result["warning_codes"]) or "none")
+
+
+def against_lammps() -> Iterator[Figure]:
+    """A polycrystal, a glass, hcp Mg and liquid argon against LAMMPS pistons on the same files."""
+    for name, case in cases().items():
+        shares = (
+            AGREEMENT
+            | {"density_ahead": 0.005}
+            | ({"shock_speed": 0.01} if name == "argon" else {})
+        )
+        yield from compared(name, case, shares)
