@@ -12,6 +12,7 @@ from cacmpi.config.materials import Material
 from cacmpi.config.overrides import apply_overrides
 from cacmpi.config.rules.conflicts import Problem, conflicts, lattice_conflicts
 from cacmpi.config.rules.defaults import with_defaults, without_defaults
+from cacmpi.config.rules.impact_conflicts import impact_conflicts
 from cacmpi.config.rules.material_conflicts import mass_conflicts, material_conflicts
 from cacmpi.config.rules.problems import reworded
 from cacmpi.config.rules.sample_conflicts import sample_conflicts
@@ -34,6 +35,7 @@ def load_config(path: str | os.PathLike[str], overrides: Iterable[str] = ()) -> 
         (document.content, "start_from"),
         (document.content.get("potential"), "file"),
         (document.content.get("sample"), "file"),
+        (document.content.get("shock"), "history"),
     ]:
         name = section.get(key) if isinstance(section, dict) else None
         if isinstance(name, str) and name.strip() and not values.is_absent(name):
@@ -108,7 +110,11 @@ def _validate(document: Document) -> Config:
     material, has_composition = _typed_material(document), config.composition is not None
     config = with_defaults(config, material)
     # With the wrong lattice, whatever else conflicts is beside the point.
-    problems = [*lattice_conflicts(config), *sample_conflicts(config)] or [
+    problems = [
+        *lattice_conflicts(config),
+        *sample_conflicts(config),
+        *impact_conflicts(config),
+    ] or [
         *material_conflicts(config, material, has_composition),
         *mass_conflicts(config),
         *conflicts(config),

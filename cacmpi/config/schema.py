@@ -5,7 +5,6 @@ The defaults here are the sheet's; lattices.py has what differs in 3D.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from operator import attrgetter
 from typing import Annotated, Any, cast
 
 from pydantic import BeforeValidator, PrivateAttr, ValidationInfo, model_serializer, model_validator
@@ -31,6 +30,7 @@ from cacmpi.config.sections import (
     Relax,
     Sample,
     Shock,
+    Target,
     Thermostat,
     Time,
     Window,
@@ -39,7 +39,10 @@ from cacmpi.config.text import values
 from cacmpi.config.text.directions import direction
 
 # A dump is silent on these unless they are set, so that it matches those of earlier releases.
-_ONLY_IF_GIVEN = ("masses", "sample")
+_ONLY_IF_GIVEN: tuple[str, ...] = ("masses", "sample", "target")
+_ONLY_IF_GIVEN += tuple(
+    f"shock.{key}" for key in ("rise", "duration", "history", "velocity", "thickness")
+)
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,7 @@ class Config(Section):
     skin: Annotated[float, real(values.BOND_LENGTHS, 0.01, 1)] = 0.2
     start_from: OptionalPath = None
     shock: Annotated[Shock | None, OR_ABSENT] = None
+    target: Annotated[Target | None, OR_ABSENT] = None
     domain: Annotated[Domain, OR_DEFAULTS] = Domain()
     mesh: Annotated[Mesh, OR_DEFAULTS] = Mesh()
     thermostat: Annotated[Thermostat, OR_DEFAULTS] = Thermostat()
@@ -116,12 +120,12 @@ class Config(Section):
         content = dump(self)
         keys = [*LATTICES[self.lattice].meaningless]
         keys += NOT_WITH_EAM if self.potential.style == "eam" else ()
-        keys += [key for key in _ONLY_IF_GIVEN if attrgetter(key)(self) is None]
         keys += ["material"] * (self.lattice == FILE and self.potential.style == "eam")
-        for key in keys:
+        for key in [*keys, *_ONLY_IF_GIVEN]:
             *parents, name = key.split(".")
             section = content
             for parent in parents:
                 section = section.get(parent) or {}
-            section.pop(name, None)
+            if key in keys or section.get(name) is None:
+                section.pop(name, None)
         return content

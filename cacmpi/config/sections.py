@@ -29,6 +29,7 @@ DEFAULT_SHOCK_STRAIN = 0.05
 LARGEST_POROSITY = 0.7
 
 Interval = Annotated[float, real(values.TIME, 0, 1e9)]
+Thickness = Annotated[float | None, real(values.LENGTH, 10, 1e6, optional=True)]
 Offset = Annotated[float, real(values.LENGTH, -1e7, 1e7)]
 
 
@@ -72,18 +73,32 @@ class Sample(Section):
 
 
 class Shock(Section):
-    model: Annotated[str, one_of("lattice", "hugoniot", "eulerian", "piston")] = "lattice"
+    model: Annotated[str, one_of("lattice", "hugoniot", "eulerian", "piston", "flyer")] = "lattice"
     strain: OptionalStrain = None
     particle_velocity: Annotated[
         float | None, real(values.SPEED, 0, 10, positive=True, optional=True)
     ] = None
+    rise: Annotated[float | None, real(values.TIME, 0, 1e9, optional=True)] = None
+    duration: Annotated[float | None, real(values.TIME, 0, 1e9, positive=True, optional=True)] = (
+        None
+    )
+    history: OptionalPath = None
+    velocity: Annotated[float | None, real(values.SPEED, 0, 20, positive=True, optional=True)] = (
+        None
+    )
+    thickness: Thickness = None
 
     @model_validator(mode="before")
     @classmethod
     def _default_strength(cls, given: object) -> object:
-        if isinstance(given, Mapping) and not {"strain", "particle_velocity"} & given.keys():
+        strengths = {"strain", "particle_velocity", "history", "velocity", "thickness"}
+        if isinstance(given, Mapping) and not strengths & given.keys():
             return {**given, "strain": DEFAULT_SHOCK_STRAIN}
         return given
+
+
+class Target(Section):
+    thickness: Thickness = None
 
 
 class Void(Section):

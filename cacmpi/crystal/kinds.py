@@ -23,6 +23,10 @@ def predict(config: Config) -> Mapping[str, ShockState | str]:
         raise InputError(
             "The config has no shock to predict: set shock.strain or shock.particle_velocity."
         )
+    if config.shock.model == "flyer" or config.shock.history:
+        raise InputError(
+            "`predict` is for a steady shock: give shock.particle_velocity or shock.strain."
+        )
     if config.has_tile:
         raise InputError(
             "`predict` is for a perfect fcc or bcc crystal along 100, 110 or 111. For this sample "

@@ -21,8 +21,8 @@ from cacmpi.driver.restart.resuming import (
 from cacmpi.driver.restart.run_config import (
     describe_setup,
     input_checksums,
+    input_copies,
     input_files,
-    potential_copy,
     store_config,
 )
 from cacmpi.driver.restart.stored import Stored, read_stored, steps_in, time_step
@@ -123,7 +123,7 @@ def resume(
             )
         job = Job(folder, world, ready, setup, journal)
         window = job.load(start)
-        kept = [CONFIG_FILE, CALIBRATION_FILE, SAMPLE_FILE, *filter(None, [potential_copy(config)])]
+        kept = [CONFIG_FILE, CALIBRATION_FILE, SAMPLE_FILE, *input_copies(config).values()]
         if reason:
             place = world.on_root(lambda: move_aside(folder, kept))
             text = f"{reason}: starting again from time 0. The output so far is now in {place}"

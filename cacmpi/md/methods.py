@@ -3,6 +3,7 @@
 `atoms` are ranges of a system's atoms, `masses` are by species in eV·ps²/Å², and `dt` is in ps.
 """
 
+from collections.abc import Callable
 from math import exp, sqrt
 from typing import NamedTuple, Protocol
 
@@ -12,7 +13,7 @@ from cacmpi.arrays import Array, Floats, Ints
 from cacmpi.kernels.clock import ATOMS, ELEMENTS, THERMOSTAT
 from cacmpi.kernels.langevin import NORMALS
 from cacmpi.md.kernels import motion
-from cacmpi.md.kernels.layout import Atoms
+from cacmpi.md.kernels.layout import SITE, VELOCITY, Atoms
 from cacmpi.physics.units import BOLTZMANN
 
 
@@ -109,3 +110,28 @@ class Descent:
 
     def apply(self, atoms: Atoms, step: int) -> None:
         motion.creep(atoms, *self._arguments)
+
+
+class Wall:
+    """Atoms that move as one along x, until they go free."""
+
+    account = ATOMS
+
+    def __init__(
+        self,
+        atoms: range,
+        masses: Floats,
+        dt: float,
+        velocity: Callable[[float], float],
+        end: float,
+    ) -> None:
+        """`velocity` gives Å/ps at a time, and they go free at the time `end`; ps."""
+        self._rigid, self._free = Rigid(atoms, dt), Free(atoms, masses, dt)
+        self._atoms, self._dt, self._velocity, self._end = atoms, dt, velocity, end
+
+    def apply(self, atoms: Atoms, step: int) -> None:
+        if (time := (step + 0.5) * self._dt) > self._end:
+            return self._free.apply(atoms, step)
+        slots = atoms.slots[self._atoms.start : self._atoms.stop]
+        atoms.state[slots, VELOCITY:SITE] = self._velocity(time), 0, 0
+        self._rigid.apply(atoms, step)

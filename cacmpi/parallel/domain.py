@@ -86,6 +86,7 @@ class Domain:
             self._build(mesh, cuts)
         with self.world.together():
             remap.apply(self.slab, self.owned_slots, old, number)
+        self.slab.after_moves(number)
         if self.model.sharing.image_sources(mesh):  # the images stay where the remap put them
             before = self._boundary_means()
             self.refresh()

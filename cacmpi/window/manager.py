@@ -62,13 +62,28 @@ class Window:
             self._move(step)
         if self._shock is None or step % self._look_every:
             return
-        front = locate_front(self.domain)
-        self._check_clear(front, step)
-        if moves := self._moves_due(front):
+        if moves := self._look(step):
             for _ in range(moves):
                 self._move(step)
         elif self._stride.sorts:
             self.domain.move(self.domain.mesh, 0, self.moves)
+
+    def _look(self, step: int) -> int:
+        """How many moves are due."""
+        stride, domain = self._stride, self.domain
+        if stride.last_move is None:
+            front = locate_front(domain)
+            self._check_clear(front, step)
+            return self._moves_due(front)
+        # Noise must not move the window before the fastest wave could have reached its place.
+        if self.moves == stride.last_move or step / self._column_steps < self._earliest():
+            return 0
+        return min(self._moves_due(locate_front(domain)), stride.last_move - self.moves)
+
+    def _earliest(self) -> float:
+        """Columns that a front must have gone. A flyer takes up to half of those behind its place.
+        """
+        return self.origin + self.domain.mesh.centre / 3
 
     def _moves_due(self, front: int) -> int:
         mesh, stride = self.domain.mesh, self._stride.columns

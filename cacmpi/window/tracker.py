@@ -14,6 +14,8 @@ def locate_front(domain: Domain) -> int:
     """
     world, mesh, model = domain.world, domain.mesh, domain.model
     low, high = model.undamped(mesh)
+    if (behind := model.moves.stride(mesh).sought_behind) is not None:
+        low = max(low, mesh.centre - behind)
     first, stop = (min(max(end, low), high) for end in domain.owned)
     slots = domain.slab.slots_of(first, stop) if first < stop else domain.owned_slots[:0]
     jump = 2 * model.moves.front_velocity

@@ -46,7 +46,7 @@ def lattice_conflicts(config: Config) -> Iterator[Problem]:
 
 
 def conflicts(config: Config) -> Iterator[Problem]:
-    if config.shock is not None:
+    if config.shock is not None and config.target is None:
         yield from _shock_conflicts(config, config.shock)
     potential, domain = config.potential, config.domain
     if potential.style == "table" and potential.file is None:

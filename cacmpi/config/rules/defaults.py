@@ -13,15 +13,17 @@ from cacmpi.config.text.elements import find_element
 
 AnySection = TypeVar("AnySection", bound=Section)
 
-_SCHEMA_DEFAULTS = {key: attrgetter(key)(Config()) for key in VARYING_KEYS}
+_SCHEMA_DEFAULTS = {key: attrgetter(key)(Config()) for key in (*VARYING_KEYS, "window.method")}
 
 
 def defaults_for(config: Config) -> dict[str, object]:
     rules = LATTICES[config.lattice]
-    is_piston = config.shock is not None and config.shock.model == "piston"
+    is_piston = config.shock is not None and config.shock.model in ("piston", "flyer")
     found = {**_SCHEMA_DEFAULTS, **rules.defaults}
     if is_piston or config.lattice == FILE:
         found |= rules.piston_defaults
+    if config.target is not None:
+        found["window.method"] = "none"
     if (sample := config.sample) and (sample.file or sample.grain_size or sample.porosity):
         found["domain.width"] = None  # the sample has its own
     return found

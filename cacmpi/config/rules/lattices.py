@@ -35,6 +35,7 @@ _SHEET = Rules(
     meaningless={
         "composition": "give one `material`",
         "sample": "remove it",
+        "target": "remove it",
         "domain.width": "give domain.rows",
         "domain.lattice_constant": "give material.r0",
         "domain.void.z": "remove it",

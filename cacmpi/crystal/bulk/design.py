@@ -7,15 +7,13 @@ from cacmpi.config.rules.notices import config_notices
 from cacmpi.config.schema import Config
 from cacmpi.crystal.bulk.crystal import Bulk
 from cacmpi.crystal.bulk.planning.driven import plan_driven
+from cacmpi.crystal.bulk.planning.impact import plan_impact
 from cacmpi.crystal.bulk.planning.material import prepare_material
 from cacmpi.crystal.bulk.planning.piston import plan_piston
 from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.crystal.protocol import Design
 from cacmpi.crystal.sizes import with_columns, with_sizes, with_values
 from cacmpi.sample.tile.tile import Prepared
-
-# By shock.model; the others drive the ends at known states.
-_PLANNERS = {"piston": plan_piston}
 
 
 def design(
@@ -26,12 +24,15 @@ def design(
     if material.masses:
         masses = dict(config.masses or ()) | material.masses
         config = config.model_copy(update={"masses": tuple(sorted(masses.items()))})
-    plan = _PLANNERS.get(config.shock.model if config.shock else "", plan_driven)
+    plan = plan_driven
+    if config.shock is not None and config.shock.model in ("piston", "flyer"):
+        plan = plan_impact if config.target else plan_piston
     found = plan(with_columns(config, material.sample.sites.column_spacing), material)
     mesh, model = cast(Mesh, found.mesh), cast(Bulk, found.model)
     # A size that was typed as a length, or that the loading has set aside, needs no notice.
     typed = {key: value for key, value in config.domain if getattr(found.config.domain, key)}
     config, rounded = with_sizes(with_values(found.config, "domain", **typed), mesh)
+    rounded = [] if config.target else rounded  # whose sizes follow from its thickness
     if not config.has_tile and config.domain.width:  # a tile is built anew from the one typed
         config = with_values(config, "domain", width=tuple(mesh.widths.round(3).tolist()))
     config = with_values(config, "time", step=model.dt)

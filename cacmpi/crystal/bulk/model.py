@@ -7,6 +7,7 @@ import numpy as np
 from cacmpi.arrays import Flags, Ints
 from cacmpi.config.schema import Config
 from cacmpi.crystal.bulk.loading.protocol import Loading
+from cacmpi.crystal.bulk.measure.gauges import Gauges
 from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.crystal.protocol import Side
 from cacmpi.forces.protocol import Forces
@@ -25,6 +26,7 @@ class Model:
     reach: int  # the most columns that a bond may span
     families: Ints = field(default_factory=lambda: np.ones((1, 3), np.int64))  # an element's bonds
     is_static: bool = False
+    gauges: Gauges | None = None  # of a finite target
 
     @property
     def lattice(self) -> Sites:

@@ -6,7 +6,7 @@ import numpy as np
 
 from cacmpi.arrays import Array, Floats, Ints, aligned_zeros
 from cacmpi.crystal.bulk.elements.bricks import build_layers, face_of, plane_thickness
-from cacmpi.crystal.bulk.loading.bands import Motion
+from cacmpi.crystal.bulk.loading.bands import Bands, Motion
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.forces.protocol import Layout, Planes
@@ -48,8 +48,9 @@ class Slab:
         self.layout = Layout(self._lattice_planes(held), layers.elements, layers.sites, is_violent)
         engine = model.forces.engine(self.system, self.layout)
         drift = (model.sides[0].velocity + model.sides[1].velocity) / 2 * model.dt
-        methods = [*self._node_methods(), *model.loading.methods(self)]
-        self.integrator = Integrator(self.system, engine, methods, drift)
+        self.integrator = Integrator(self.system, engine, [], drift)
+        self.moves = -1
+        self.after_moves(0)
         self._images = (np.empty(0, np.uint32),) * 2
 
     @property
@@ -90,6 +91,11 @@ class Slab:
         self.integrator.engine.limit_to(edges, steps)
         self.integrator.forget_pairs()
 
+    def after_moves(self, moves: int) -> None:
+        if moves != self.moves:
+            self.moves = moves
+            self.integrator.methods = [*self._node_methods(), *self.model.loading.methods(self)]
+
     def advance(self, step: int, count: int) -> None:
         if not count:
             return self.integrator.find_forces(energies=True)
@@ -110,9 +116,10 @@ class Slab:
         forces[self.system.atoms.slots] = self.system.forces
         return forces[slots]
 
-    def methods_for(self, motions: Ints) -> list[Method]:
-        """One for each run of `columns` that have the same `Motion`."""
-        model, bands, found = self.model, self.model.loading.bands, list[Method]()
+    def methods_for(self, motions: Ints, bands: Bands) -> list[Method]:
+        """One for each run of `columns` that have the same `Motion`. `bands` has the dampings."""
+        model, found = self.model, list[Method]()
+        self.is_damped = motions < Motion.FREE  # by column
         edges = np.append(np.flatnonzero(np.diff(motions, prepend=-1)), len(motions))
         for low, high in pairwise(edges):
             atoms, motion = range(self.starts[low], self.starts[high]), motions[low]
@@ -120,7 +127,7 @@ class Slab:
                 found.append(Free(atoms, model.forces.masses, model.dt))
             elif motion == Motion.RIGID:
                 found.append(Rigid(atoms, model.dt))
-            else:
+            elif motion != Motion.DRIVEN:
                 side, damping = (
                     model.sides[motion],
                     (bands.rear_damping, bands.head_damping)[motion],

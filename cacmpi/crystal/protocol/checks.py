@@ -30,7 +30,9 @@ class Preflight(Protocol[M]):
         """What deserves a warning."""
 
     def describe(self, mesh: M) -> dict[str, str]:
-        """For a run's summary: the `crystal`, its size `across`, and its `elements`."""
+        """For a run's summary: the `crystal`, its size `across`, its `elements`, and perhaps its
+        `loading`.
+        """
 
 
 class Limits(Protocol[M]):

@@ -14,6 +14,7 @@ class Measurement(NamedTuple):
     front: Floats  # (column, strip): vx in km/s, of those columns around the front that are here
     faults: list[Fault]
     notices: Sequence[Notice] = ()
+    slices: Mapping[str, Floats] = {}  # of a finite target; the same on every rank
 
 
 class Profiles(Protocol[M, S]):
@@ -26,6 +27,12 @@ class Profiles(Protocol[M, S]):
 
     def from_sums(self, mesh: M, bins: Floats, origin: int) -> dict[str, Floats]:
         """From the sums (sum, bin) of consecutive bins. `origin` is column 0 in the laboratory."""
+
+    def slices(self, mesh: M) -> Mapping[str, tuple[int, str]]:
+        """The length and the units of each row of /slices; none without a finite target."""
+
+    def face_velocity(self, slab: S, peers: Peers) -> float:
+        """Of a finite target's far face, km/s. Collective."""
 
     def attributes(self, mesh: M) -> dict[str, Any]:
         """For run.h5."""

@@ -83,6 +83,9 @@ class Slab(Protocol):
     def limit_to(self, first: int, stop: int, steps: int) -> None:
         """Only these columns have to be right, for so many steps after each exchange."""
 
+    def after_moves(self, moves: int) -> None:
+        """The window has made so many."""
+
     def advance(self, step: int, count: int) -> None:
         """Take `count` steps from `step`; with 0, only find the forces."""
 

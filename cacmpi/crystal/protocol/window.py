@@ -13,6 +13,10 @@ class Stride(NamedTuple):
     travel: int  # columns that one move carries the window forward
     sorts: bool = False  # atoms leave their columns, so each look at the front sorts them anew
     front_speed: float = 0.0  # Å/ps at most, for a shock whose state is not known beforehand
+    # A finite target: the move with which its far face enters, and the columns behind the front's
+    # place in which the front is sought, since the material behind a pulse is at rest again.
+    last_move: int | None = None
+    sought_behind: int | None = None
 
     @property
     def columns(self) -> int:

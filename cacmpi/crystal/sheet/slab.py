@@ -101,6 +101,9 @@ class Slab:
         self.advance(0, 0)
         return self.state[FX : FX + self.mesh.lattice.dimensions].take(slots, axis=1).T
 
+    def after_moves(self, moves: int) -> None:
+        """The sheet's ends never change."""
+
     def advance(self, step: int, count: int) -> None:
         """Take `count` steps; with 0, only find the forces on the loose points."""
         while (taken := advance(self.system, step, count)) >= 0:

@@ -30,7 +30,9 @@ def measure(window: Window, guard: Guard, step: int) -> Frame:
 
     with np.errstate(all="ignore"):  # the guard reports what is not finite
         around = range(start, start + columns)
-        segments, field, faults, notices = model.profiles.measure(domain.slab, domain, step, around)
+        segments, field, faults, notices, slices = model.profiles.measure(
+            domain.slab, domain, step, around
+        )
     guard.report(step, faults)
     guard.warn(step, notices)
     first_bin, profiles = bin_profiles(domain, segments, window.origin)
@@ -51,4 +53,4 @@ def measure(window: Window, guard: Guard, step: int) -> Frame:
         "defects_lost": window.defects_lost,
     }
     first_front = min(max(domain.owned[0] - start, 0), columns)
-    return Frame(step * model.dt, first_bin, profiles, first_front, field, scalars)
+    return Frame(step * model.dt, first_bin, profiles, first_front, field, scalars, slices)

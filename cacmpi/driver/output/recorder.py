@@ -22,6 +22,8 @@ from cacmpi.io.storage.folder import LAST_STATE_FILE, RUN_FILE
 from cacmpi.io.strict_json import strict_json
 from cacmpi.window.manager import Window
 
+FACE_INTERVAL = 0.1  # ps, at most, between two samples of a target's far face
+
 
 class Recorder:
     """Every method but `next_step` is collective. Nothing is written before the guard passes it."""
@@ -41,21 +43,24 @@ class Recorder:
             Schedule(every.snapshot, stored.snapshots),
             Schedule(every.checkpoint),
         )
+        slices = plan.model.profiles.slices(plan.mesh)
+        self._face = Schedule(face_steps(plan) if slices else 0)
+        face = plan.steps // self._face.every + 1 if slices else 0
         room = len(stored.frames) + plan.frames_after(last_frame)
         attributes = _attributes(plan, setup)
         if RUN_FILE in stored.setups:
             counted = stored.start.header["frames"] if stored.start else 0
             first = max(counted, bisect_right(stored.frames, stored.step))
-            self.profiles = ProfileWriter.reopen(folder, world, text, first, room, attributes)
+            self.profiles = ProfileWriter.reopen(folder, world, text, first, room, attributes, face)
         else:
             shape = bin_count(plan.mesh), front_shape(plan.mesh)
             units = {**PROFILES, **plan.model.profiles.units}
             self.profiles = ProfileWriter.create(
-                folder, world, text, attributes, *shape, room, units
+                folder, world, text, attributes, *shape, room, units, slices, face
             )
 
     def next_step(self, step: int) -> int:
-        due = (schedule.next_step(step) for schedule in self._schedules)
+        due = (schedule.next_step(step) for schedule in (*self._schedules, self._face))
         return min([self._checked + FULL_CHECK_STEPS, *filter(None, due)])
 
     def record(self, step: int) -> None:
@@ -65,6 +70,9 @@ class Recorder:
         if profile or snapshot or checkpoint or last or step >= self._checked + FULL_CHECK_STEPS:
             frame = measure(window, self._guard, step)
             self._checked = step
+        if self._face.is_due(step):
+            velocity = plan.model.profiles.face_velocity(window.domain.slab, window.domain)
+            self.profiles.write_face(step // self._face.every, velocity)
         if profile:
             self.profiles.append(frame)
         if snapshot:
@@ -114,6 +122,10 @@ class Recorder:
         self._saved = step
 
 
+def face_steps(plan: Plan) -> int:
+    return max(int(FACE_INTERVAL / plan.model.dt + 1e-6), 1)
+
+
 def _attributes(plan: Plan, setup: Setup) -> dict[str, Any]:
     mesh, model = plan.mesh, plan.model
     driven = {"driving_state": strict_json(asdict(plan.shock))} if plan.shock else {}
@@ -126,5 +138,6 @@ def _attributes(plan: Plan, setup: Setup) -> dict[str, Any]:
         "sites": mesh.columns * mesh.column_atoms,
         **model.profiles.attributes(mesh),
         **driven,
+        **({"face_interval": face_steps(plan) * model.dt} if plan.config.target else {}),
         **{key: json.dumps(setup[key]) for key in ("inputs", "calibration") if setup[key]},
     }

@@ -47,13 +47,14 @@ class Checked:
                 )
             if config.window.method != "none":
                 window = f"{config.window.method}, {config.window.trigger}"
+        ends = "free" if config.target else config.mesh.ends
         parts = plan.model.preflight.describe(mesh)
         lines = {
             "crystal": parts["crystal"],
-            "shock": state,
+            "shock": parts.get("loading", state),
             "domain": f"{domain.left_columns} + {domain.fine_columns} + {domain.right_columns} "
             f"columns × {parts['across']}, {mesh.columns * plan.model.column_spacing / 10:,.1f} nm "
-            f"long, {config.mesh.ends} ends",
+            f"long, {ends} ends",
             "mesh": f"{mesh.atoms:,} atoms, {parts['elements']}",
             "window": f"{window}; damping {plan.model.damping:.3g}/ps",
             "time": f"{plan.steps:,} steps of {config.time.step:g} ps",

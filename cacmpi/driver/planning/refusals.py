@@ -64,6 +64,8 @@ def _check_window(plan: Plan) -> list[Notice]:
     config, mesh, shock, spacing = plan.config, plan.mesh, plan.shock, plan.model.column_spacing
     assert shock is not None
     stride, (first, stop) = plan.model.moves.stride(mesh), plan.model.undamped(mesh)
+    if stride.last_move is not None:  # a target, whose window is judged as it is planned
+        return []
     fine, ahead = mesh.window_stop - mesh.window_first, mesh.columns - mesh.window_stop
     least = 2 * (max(plan.model.moves.bands) + stride.columns + 16)
     if fine < least:

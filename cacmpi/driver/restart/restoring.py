@@ -28,6 +28,7 @@ def restore(world: World, plan: Plan, start: Checkpoint, warn: Callable[[Notice]
     with world.together():
         points = start.read(*(int(mesh.points_before(end)) for end in domain.owned))
     domain.write(points)
+    domain.slab.after_moves(moves)
     window = Window(domain, plan.shock, warn)
     window.moves, window.defects_lost = moves, start.header["defects_lost"]
     return window

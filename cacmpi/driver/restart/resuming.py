@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from cacmpi.config import Config, flatten, load_config, parse_config
-from cacmpi.driver.restart.run_config import POTENTIAL_COPY, input_files, sha256
+from cacmpi.driver.restart.run_config import POTENTIAL_COPY, input_copies, input_files, sha256
 from cacmpi.driver.restart.stored import Stored, steps_in, time_step
 from cacmpi.errors import InputError
 from cacmpi.io.storage.aside import move_was_interrupted
@@ -56,7 +56,7 @@ def same_inputs(folder: Path, config: Config, stored: Stored) -> dict[str, str]:
         parse_config(first["config"]) if first else load_config(folder / CONFIG_FILE)
     )
     for key, path in input_files(config).items():
-        needed = key == "potential.file" or _starts_again(config, stored)
+        needed = key in input_copies(config) or _starts_again(config, stored)
         if key == "sample.file":  # the run has its own block of atoms
             needed = SAMPLE_FILE not in names_in(folder)
         if path == begun[key] and not needed:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cacmpi.config import Config, dump_config
+from cacmpi.crystal.sizes import with_values
 from cacmpi.driver.planning.plan import Plan
 from cacmpi.driver.settling.keeping import fingerprint
 from cacmpi.driver.settling.settle import needs_settling
@@ -23,6 +24,7 @@ from cacmpi.io.storage.folder import (
 )
 
 POTENTIAL_COPY = "cacmpi-potential"  # and the ending of its kind of file
+HISTORY_COPY = "cacmpi-history.csv"
 _EAM_ENDING = re.compile(r"(\.eam(\.alloy|\.fs)?)?(\.gz)?$")
 
 # What a run began with: `config` (YAML), `calibration`, and `inputs`, the SHA-256 of each file
@@ -42,6 +44,7 @@ def input_files(config: Config) -> dict[str, Path]:
     relaxed = config.start_from and Path(config.start_from, RELAXED_FILE)
     files = {"potential.file": config.potential.file, "start_from": relaxed}
     files["sample.file"] = config.sample.file if config.sample else None
+    files["shock.history"] = config.shock.history if config.shock else None
     return {key: Path(path) for key, path in files.items() if path is not None}
 
 
@@ -55,30 +58,33 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def potential_copy(config: Config) -> str | None:
-    """The name of the run's own copy of its potential file."""
-    if config.potential.file is None:
-        return None
-    if config.potential.style == "table":
-        return f"{POTENTIAL_COPY}.table"
-    ending = _EAM_ENDING.search(Path(config.potential.file).name.lower())
-    return POTENTIAL_COPY + (ending[0] if ending else "")
+def input_copies(config: Config) -> dict[str, str]:
+    """By config key, the names of the run's own copies of the files that every job reads."""
+    names = {}
+    if config.potential.file is not None:
+        ending = _EAM_ENDING.search(Path(config.potential.file).name.lower())
+        kind = ".table" if config.potential.style == "table" else ending[0] if ending else ""
+        names["potential.file"] = POTENTIAL_COPY + kind
+    if config.shock and config.shock.history:
+        names["shock.history"] = HISTORY_COPY
+    return names
 
 
 def store_config(folder: Path, config: Config) -> None:
-    """A potential is copied in, so that the original may be edited or moved."""
-    if name := potential_copy(config):
-        original, copy = Path(str(config.potential.file)), folder / name
+    """Those files are copied in, so that the originals may be edited or moved."""
+    originals = input_files(config)
+    for key, name in input_copies(config).items():
+        original, copy = originals[key], folder / name
         if name not in names_in(folder):
             with replacing(copy) as temporary:
                 shutil.copyfile(original, temporary)
         elif sha256(copy) != sha256(original):
             raise InputError(
-                f"{copy} is another potential than {original}, and would be overwritten. Move it "
-                "away first."
+                f"{copy} is another {key.split('.')[0]} than {original}, and would be overwritten. "
+                "Move it away first."
             )
-        potential = config.potential.model_copy(update={"file": Path(name)})
-        config = config.model_copy(update={"potential": potential})
+        section, field = key.split(".")
+        config = with_values(config, section, **{field: Path(name)})
     write_text(folder / CONFIG_FILE, dump_config(config))
 
 

@@ -59,6 +59,8 @@ def settle(
             progress.say(f"settling: {stage}")
     now = settler.paused()
     shares = settler.quenched_shares(now.state)
+    # A target needs it for its absorber and its spall strength. A finite one would ring.
+    sound = settler.sound_speed(now.state) if config.target and not block.is_finite else 0.0
     settled = replace(
         block,
         lengths=now.lengths,
@@ -72,6 +74,7 @@ def settle(
             solid_volume=solid_volume(settled, neighbour_tree(settled), spacing),
             stiffness=measure_stiffness(settled, forces, spacing),
             is_settled=True,
+            sound_speed=sound,
             structure=tuple(shares.tolist()),
         )
         return Prepared(lined_up(settled), traits, notices)

@@ -5,7 +5,6 @@ It goes in *stretches* of a few steps, each followed by a change of the box. Twe
 """
 
 from dataclasses import dataclass, field
-from functools import partial
 from math import ceil, nan, sqrt
 
 import numpy as np
@@ -28,6 +27,7 @@ STRETCH_STEPS, ROUND = 40, 25
 FEWEST_ROUNDS, MOST_ROUNDS = 2, 8  # of `settle: auto`, before a last one that averages the box
 PHASE, LONGEST_STEP = 0.16, 0.01  # rad that the fastest vibration turns in a step; ps
 LONGEST_DESCENT = 0.05  # r0 in one step
+PROBING_STRAIN, PROBING_STRETCHES = 0.007, 16  # for the sound speed
 LARGEST_RESCALING = 0.01  # in one stretch
 # Between two rounds of a block that has settled: a share of its heat, at least eV; of its volume.
 ENERGY_DRIFT, LEAST_ENERGY_DRIFT, VOLUME_DRIFT = 0.02, 5e-4, 1e-3
@@ -105,6 +105,20 @@ class Settler:
         allowed = np.maximum([max(ENERGY_DRIFT * heat, LEAST_ENERGY_DRIFT), VOLUME_DRIFT], noise)
         return float(change[0]), float(change[1]), bool((np.abs(change) > allowed).any())
 
+    def sound_speed(self, state: Floats) -> float:
+        """Å/ps along x, from the stress in MD of the block a little compressed and stretched."""
+        stresses = []
+        for strain in PROBING_STRAIN, -PROBING_STRAIN:
+            block = self._shared(state, self._block.lengths)
+            block.rescale(np.array([1 - strain, 1, 1]))
+            virials = []
+            for stretch in range(PROBING_STRETCHES):
+                block.advance(self._langevin, stretch * STRETCH_STEPS, STRETCH_STEPS)
+                virials.append(block.totals()[0])
+            stresses.append(np.mean(virials[PROBING_STRETCHES // 4 :]) / (1 - strain))
+        mass = self._forces.masses[self._raw.block.species].sum()
+        return sqrt(max((stresses[0] - stresses[1]) / (2 * PROBING_STRAIN) / mass, 0))
+
     def quenched_shares(self, state: Floats) -> Floats:
         """Of other, fcc, hcp and bcc atoms, with the vibrations taken out."""
         still = state.copy()
@@ -128,15 +142,18 @@ class Settler:
         state[:, VELOCITY:SITE] = np.sqrt(2 * BOLTZMANN * config.temperature / masses) * draws
         self._block = self._shared(state, self._block.lengths)
 
-    def _take_md_stretch(self) -> None:
-        now, config, count = self.now, self._config, len(self._raw.block)
+    def _langevin(self, atoms: range) -> Langevin:
+        config = self._config
         damping, key = (
             self._raw.traits.stiffness.frequency / 20,
             random_key(config.seed, "settling"),
         )
         bath = Thermostat(config.temperature, 0.0, damping, key)
-        method = partial(Langevin, masses=self._forces.masses, dt=self.dt, thermostat=bath)
-        self._block.advance(method, len(now.history) * self._steps, self._steps)
+        return Langevin(atoms, self._forces.masses, self.dt, bath)
+
+    def _take_md_stretch(self) -> None:
+        now, config, count = self.now, self._config, len(self._raw.block)
+        self._block.advance(self._langevin, len(now.history) * self._steps, self._steps)
         totals = self._checked_totals()
         now.history.append([totals[3] / count, float(self._block.lengths.prod()) / count])
         # In the last round ever smaller changes leave the box at its mean, and not at a

@@ -6,7 +6,7 @@ goes in last. Whatever moment a job is killed at, the frames with a time are who
 
 import sys
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from cacmpi.arrays import Array
 from cacmpi.errors import InputError, RunError, everywhere
 from cacmpi.io.formats.profiles_layout import (
     DENSITY_FROM,
+    FACE,
     FRONT,
     PROFILES,
     SCALARS,
@@ -44,6 +45,7 @@ class Frame:
     first_front: int
     front: Array  # (columns, strips in y), km/s
     scalars: Mapping[str, float]  # the same on all ranks
+    slices: Mapping[str, Array] = field(default_factory=dict)  # likewise
 
 
 class ProfileWriter:
@@ -68,9 +70,11 @@ class ProfileWriter:
         front_shape: tuple[int, int],
         frames: int,
         profiles: Mapping[str, str] = PROFILES,
+        slices: Mapping[str, tuple[int, str]] | None = None,
+        face: int = 0,
     ) -> "ProfileWriter":
         """Start a run.h5 with room for `frames`. `profiles` maps each name to its units."""
-        layout = run_layout(frames, bins, front_shape, profiles)
+        layout = run_layout(frames, bins, front_shape, profiles, slices or {}, face)
         described = {**attributes, "config": config_text, DENSITY_FROM: 0}
         placed = world.on_root(
             lambda: build_run_file(Path(folder), described | provenance(world), layout)
@@ -86,6 +90,7 @@ class ProfileWriter:
         first: int,
         frames: int,
         attributes: Mapping[str, Any] | None = None,
+        face: int = 0,
     ) -> "ProfileWriter":
         """Continue at frame `first`, with room for `frames` in all.
 
@@ -103,7 +108,8 @@ class ProfileWriter:
                 described = {**(attributes or {}), **old.attrs, "config": config_text}
                 described |= provenance(world, old)
                 described[DENSITY_FROM] = min(described.get(DENSITY_FROM, first), first)
-                return rebuild_run_file(Path(folder), old, described, held, max(frames, held)), held
+                room = held, max(frames, held), face
+                return rebuild_run_file(Path(folder), old, described, *room), held
 
         placed, held = world.on_root(extend)
         return cls(Path(folder), world, placed, first, held)
@@ -121,9 +127,13 @@ class ProfileWriter:
         }
         self._writer.write(parts | {FRONT: (frame.first_front, frame.front)}, index)
         scalars = {f"frames/{name}": frame.scalars[name] for name in SCALARS}
-        self._write_numbers(scalars | {TIME: frame.time}, index)
+        rows = {f"slices/{name}": row for name, row in frame.slices.items()}
+        self._write_numbers(rows | scalars | {TIME: frame.time}, index)
         self.next_frame += 1
         self._written = max(self._written, self.next_frame)
+
+    def write_face(self, index: int, velocity: float) -> None:
+        self._write_numbers({FACE: velocity}, index)
 
     def write_timing(self, seconds: Mapping[str, float]) -> None:
         self._write_numbers(
@@ -153,19 +163,19 @@ class ProfileWriter:
             print(f"note: run.h5 keeps its empty frames (time NaN): {error}", file=sys.stderr)
 
     def _reserve_frames(self) -> None:
-        fields = [field for field in self._layout.values() if len(field.shape) > 1]
-        count = 1 + 4 * BLOCK_BYTES // sum(field.stride(0) for field in fields)
+        fields = [one for one in self._layout.values() if len(one.shape) > 1]
+        count = 1 + 4 * BLOCK_BYTES // sum(one.stride(0) for one in fields)
         count = min(count, 1 + self._written, self._capacity - self._written)
         self._writer.reserve(
             [(f.offset + self._written * f.stride(0), count * f.stride(0)) for f in fields]
         )
         self._reserved += count
 
-    def _write_numbers(self, numbers: Mapping[str, float], index: int) -> None:
+    def _write_numbers(self, numbers: Mapping[str, Any], index: int) -> None:
         def write(descriptor: int) -> None:
             for name, number in numbers.items():
-                field = self._layout[name]
-                data = np.array(number, field.dtype).tobytes()
-                write_at(descriptor, field.offset + index * len(data), data)
+                stored = self._layout[name]
+                data = np.array(number, stored.dtype).tobytes()
+                write_at(descriptor, stored.offset + index * len(data), data)
 
         self._writer.on_root(write)

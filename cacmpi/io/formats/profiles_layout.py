@@ -35,6 +35,7 @@ TIMING = dict.fromkeys((*PHASES, "imbalance", "total"), "s") | {"steps": "1", "r
 FRONT = "front/velocity_x"
 # The attribute with the first frame whose density is over each bin's own volume.
 DENSITY_FROM = "bin_density_from"
+FACE = "far_face/velocity_x"  # of a finite target, at intervals of its own; NaN until it is written
 
 
 def stored_profiles(file: h5py.File) -> dict[str, str]:
@@ -45,25 +46,41 @@ def stored_profiles(file: h5py.File) -> dict[str, str]:
 
 
 def run_layout(
-    frames: int, bins: int, front_shape: tuple[int, ...], profiles: Mapping[str, str]
+    frames: int,
+    bins: int,
+    front_shape: tuple[int, ...],
+    profiles: Mapping[str, str],
+    slices: Mapping[str, tuple[int, str]],
+    face: int,
 ) -> Layout:
+    """`face` counts the samples of a far face."""
     return {
         **{f"timing/{name}": Field((), "<f8", units) for name, units in TIMING.items()},
         TIME: Field((frames,), "<f8", "ps"),
         **{f"frames/{name}": Field((frames,), *kind) for name, kind in SCALARS.items()},
         **{f"profiles/{name}": Field((frames, bins), "<f8", u) for name, u in profiles.items()},
         FRONT: Field((frames, *front_shape), "<f4", "km/s"),
+        **{f"slices/{name}": Field((frames, n), "<f4", u) for name, (n, u) in slices.items()},
+        **({FACE: Field((face,), "<f8", "km/s")} if face else {}),
     }
 
 
 def rebuild_run_file(
-    folder: Path, old: h5py.File, attributes: Mapping[str, Any], keep: int, frames: int
+    folder: Path,
+    old: h5py.File,
+    attributes: Mapping[str, Any],
+    keep: int,
+    frames: int,
+    face: int = 0,
 ) -> Layout:
     """Replace run.h5 by one with its first `keep` frames and room for `frames`."""
     shape = old["profiles/reference_x"].shape[1], old[FRONT].shape[1:]
-    return build_run_file(
-        folder, attributes, run_layout(frames, *shape, stored_profiles(old)), old, keep
-    )
+    slices = {
+        name: (row.shape[1], row.attrs["units"]) for name, row in old.get("slices", {}).items()
+    }
+    face = max(face, len(old.get(FACE, ())))
+    layout = run_layout(frames, *shape, stored_profiles(old), slices, face)
+    return build_run_file(folder, attributes, layout, old, keep)
 
 
 def build_run_file(
@@ -77,10 +94,10 @@ def build_run_file(
         placed = create_unfilled(temporary, attributes, layout)
         with temporary.open("r+b", buffering=0) as file:
             for name, field in placed.items():
-                if name == TIME or not field.shape:
+                if name in (TIME, FACE) or not field.shape:
                     _fill_with_nan(file.fileno(), field)
                 if old is not None:
-                    _copy(file.fileno(), old[name], field, keep)
+                    _copy(file.fileno(), old[name], field, len(old[FACE]) if name == FACE else keep)
     return placed
 
 

@@ -29,7 +29,7 @@ def prepare_block(config: Config) -> Prepared:
     rng = np.random.default_rng(random_key(config.seed, "sample"))
     if settings.file is not None:
         block, notices = read_block(
-            settings.file, settings.elements, is_target(config), settings.settle != 0
+            settings.file, settings.elements, config.target is not None, settings.settle != 0
         )
         spread = block.repeated(np.ceil(12 / block.lengths).astype(int))
         spacing = neighbour_distance(spread, neighbour_tree(spread))
@@ -60,10 +60,6 @@ def prepare_block(config: Config) -> Prepared:
     periods = max(round(block.lengths[0] / period), 1)
     traits = Traits(label, periods, spacing, solid, column_atoms(block, spacing), stiffness)
     return Prepared(block, traits, tuple(notices))
-
-
-def is_target(config: Config) -> bool:
-    return False
 
 
 def _build(

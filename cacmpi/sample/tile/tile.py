@@ -18,6 +18,7 @@ from cacmpi.physics.units import BOLTZMANN
 from cacmpi.sample.tile.block import Block, widest_gap
 from cacmpi.sample.tile.stiffness import Stiffness
 
+CONTACT = 2.2  # Å between the outermost atoms of two copies of a finite block
 COLUMN_THICKNESS = (0.65, 1.35)  # r0
 
 
@@ -32,6 +33,7 @@ class Traits(NamedTuple):
     stiffness: Stiffness
     is_settled: bool = False
     structure: tuple[float, ...] = ()  # once settled: the shares of other, fcc, hcp and bcc atoms
+    sound_speed: float = 0.0  # Å/ps along x, where settling has measured it
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ def lined_up(block: Block) -> Block:
 
 def thickness_of(block: Block) -> float:
     """Along x, without a finite block's vacuum; Å."""
-    return float(np.ptp(block.positions[:, 0]) if block.is_finite else block.lengths[0])
+    return float(np.ptp(block.positions[:, 0]) + CONTACT if block.is_finite else block.lengths[0])
 
 
 def column_atoms(block: Block, spacing: float) -> int:
@@ -104,7 +106,8 @@ class Tile:
     traits: Traits
     masses: Floats  # by species, eV·ps²/Å²
     seed: int
-    collapse_pressure: float = inf
+    skipped: int = 0  # atoms of its first copy, before the stream begins
+    collapse_pressure = inf
     is_on_sites = False
 
     @cached_property
@@ -139,19 +142,24 @@ class Tile:
 
     @property
     def sound_speed(self) -> float:
-        """That of the solid between any pores."""
-        return sqrt(self.traits.stiffness.modulus * self.block.volume / len(self.block) / self.mass)
+        """Unless it was measured, that of the solid between any pores, with no relaxation."""
+        return self.traits.sound_speed or sqrt(
+            self.traits.stiffness.modulus * self.block.volume / len(self.block) / self.mass
+        )
 
     def highest_frequency(self, strain: float) -> float:
         return self.traits.stiffness.frequency
 
     def add_atoms(self, rows: Floats, numbers: Ints) -> None:
         block, sites = self.block, self.sites
-        (copy, atom), (column, row) = divmod(numbers, len(block)), divmod(numbers, sites.atoms)
+        (copy, atom), (column, row) = (
+            divmod(numbers + self.skipped, len(block)),
+            divmod(numbers, sites.atoms),
+        )
         rows[:, SITE], rows[:, SPECIES] = numbers, block.species[atom]
         rows[:, :3] = block.positions[atom]
         # In whole atoms first, so that nothing is lost to rounding after many copies.
-        rows[:, 0] += (copy * len(block) - column * sites.atoms) * (
+        rows[:, 0] += (copy * len(block) - self.skipped - column * sites.atoms) * (
             thickness_of(block) / len(block)
         )
         rows[:, 0] -= block.positions[0, 0] * block.is_finite + sites.column_spacing / 2
@@ -161,7 +169,7 @@ class Tile:
         """Each copy of a settled block draws its own, so that copies do not vibrate alike."""
         numbers = rows[:, SITE].astype(np.int64)
         if not self.traits.is_settled and self.block.velocities is not None:
-            return self.block.velocities[numbers % len(self.block)]
+            return self.block.velocities[(numbers + self.skipped) % len(self.block)]
         speeds = np.sqrt(BOLTZMANN * temperature / self.masses[rows[:, SPECIES].astype(int)])
         return speeds[:, None] * keyed_normals(self.seed, "velocities", numbers)
 

@@ -24,13 +24,15 @@ def source_columns(
     return np.clip(first + shift - reach, *limits), np.clip(stop + shift + reach, *limits)
 
 
-def feed(model: Model, mesh: Mesh, rows: Floats, columns: Ints, origin: int) -> None:
-    """Make atoms of `rows`, which hold the smooth field of these columns. Boundaries stay cold."""
+def feed(model: Model, mesh: Mesh, rows: Floats, columns: Ints, origin: int, rigid: int) -> None:
+    """Make atoms of `rows`, which hold the smooth field of these columns. From `rigid` on they stay
+    cold.
+    """
     sites = np.add.outer(
         (columns + origin) * mesh.column_atoms, np.arange(mesh.column_atoms)
     ).ravel()
     model.sample.add_atoms(rows, sites)
-    is_free = np.repeat(columns < mesh.columns, mesh.column_atoms)[:, None]
+    is_free = np.repeat(columns < rigid, mesh.column_atoms)[:, None]
     rows[:, _V] += model.sample.velocities(rows, model.sides[1].temperature) * is_free
 
 
@@ -53,7 +55,7 @@ class Remap:
         if kept < high:
             born, columns = state[slab.index(kept) : slab.index(high)], np.arange(kept, high)
             born[:] = np.concatenate([self._interpolated(old, c + shift) for c in columns])
-            feed(model, new, born, columns, move * shift)
+            feed(model, new, born, columns, move * shift, new.columns)
 
         planes = new.node_planes(*self._owned)
         nodes = np.zeros((len(planes), new.plane_nodes, WIDTH))

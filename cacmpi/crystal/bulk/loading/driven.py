@@ -28,6 +28,7 @@ class Driven:
     sides: tuple[Side, Side]
     bands: Bands
     stride: Stride = Stride(0, 0)
+    description = ""
 
     @property
     def likely_strain(self) -> float:
@@ -51,7 +52,7 @@ class Driven:
         ]
 
     def methods(self, slab: Slab) -> list[Method]:
-        return slab.methods_for(self.bands.motions(slab.mesh, slab.columns))
+        return slab.methods_for(self.bands.motions(slab.mesh, slab.columns), self.bands)
 
     def remap(self, model: Model, old: Mesh, new: Mesh, shift: int, first: int, stop: int) -> Remap:
         return Remap(model, old, new, shift, first, stop)

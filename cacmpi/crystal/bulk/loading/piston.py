@@ -8,7 +8,7 @@ import numpy as np
 from cacmpi.arrays import Floats
 from cacmpi.crystal.bulk.loading.bands import Bands
 from cacmpi.crystal.bulk.loading.driven import warm_up
-from cacmpi.crystal.bulk.loading.sorting import Sort, too_soft
+from cacmpi.crystal.bulk.loading.sorting import Sort, softness_notices, too_soft
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.slab import Slab
 from cacmpi.crystal.bulk.start import columns_of
@@ -47,6 +47,7 @@ class Piston:
     sides: tuple[Side, Side]
     bands: Bands
     stride: Stride
+    description = ""
 
     @property
     def likely_strain(self) -> float:
@@ -90,15 +91,13 @@ class Piston:
         crossing = self.bands.rear * mesh.lattice.column_spacing / slowest
         first_step = round(2 * crossing / model.dt)
         drag = Drag(slab.index(held), model.forces.masses, velocity, share, first_step)
-        return [drag, *slab.methods_for(self.bands.motions(mesh, slab.columns))]
+        return [drag, *slab.methods_for(self.bands.motions(mesh, slab.columns), self.bands)]
 
     def remap(self, model: Model, old: Mesh, new: Mesh, shift: int, first: int, stop: int) -> Sort:
-        return Sort(model, new, shift, first, stop)
+        return Sort(model, new, shift, first, stop, lambda moves: range(new.columns))
 
     def notices(self, model: Model, mesh: Mesh) -> list[Notice]:
-        found, width = [], mesh.widths[: model.lattice.axes - 1].min()
-        if weakness := too_soft(model):
-            found.append(Notice("potential-too-soft", f"The run may blow up: {weakness}."))
+        found, width = softness_notices(model), mesh.widths[: model.lattice.axes - 1].min()
         is_strong = self.sides[0].velocity > SLIP_VELOCITY * model.sample.sound_speed
         if (
             is_strong

@@ -33,6 +33,10 @@ class Loading(Protocol):
     def front_velocity(self) -> float:
         """The tracker puts the front where vx rises through this, Å/ps."""
 
+    @property
+    def description(self) -> str:
+        """For a run's summary; empty if its shock state says it all."""
+
     def warm_ups(self, model: "Model", mesh: Mesh) -> list[WarmUp]:
         """The state at time zero."""
 

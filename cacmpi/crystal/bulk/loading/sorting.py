@@ -5,6 +5,8 @@ is then a slice of constant count, as in Lagrangian hydrodynamics, and halos and
 atoms are. The rearmost columns join the boundary, a rigid plug that moves with the piston.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from cacmpi.arrays import Array, Floats
@@ -13,38 +15,42 @@ from cacmpi.crystal.bulk.measure.faults import strayed
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.slab import Slab
 from cacmpi.crystal.bulk.tiling import Mesh
-from cacmpi.errors import RunError
+from cacmpi.errors import Notice, RunError
 from cacmpi.md.kernels.layout import SITE, VELOCITY, WIDTH
 from cacmpi.physics.units import GPA
+
+FreeColumns = Callable[[int], range]  # those whose atoms are not rigid, after so many moves
 
 
 class Sort:
     """For the new columns first..stop. New column c is sorted column c + shift."""
 
-    def __init__(self, model: Model, mesh: Mesh, shift: int, first: int, stop: int) -> None:
+    def __init__(
+        self, model: Model, mesh: Mesh, shift: int, first: int, stop: int, free: FreeColumns
+    ) -> None:
         self._model, self._mesh, self._shift, self._owned = model, mesh, shift, (first, stop)
         self._source = tuple(map(int, source_columns(model, mesh, shift, first, stop)))
+        self._free = free
 
     def apply(self, slab: Slab, slots: Array, old: Floats, move: int) -> None:
         model, mesh, shift, (first, stop) = self._model, self._mesh, self._shift, self._owned
+        size = mesh.column_atoms
 
         def rows(low: int, high: int) -> Floats:
-            return old[
-                (low - self._source[0]) * mesh.column_atoms : (high - self._source[0])
-                * mesh.column_atoms
-            ]
+            return old[(low - self._source[0]) * size : (high - self._source[0]) * size]
 
-        low, high = np.clip(self._source, 0, mesh.columns).tolist()
         # `move` counts this one, and a sort without a move comes after as many as it says.
-        self._sort(rows(low, high), low, move * model.loading.stride.shift - shift)
-        kept = min(max(mesh.columns - shift, first), stop) if shift else stop
+        before, origin = self._free(move - bool(shift)), move * model.loading.stride.shift
+        low, high = np.clip(self._source, before.start, before.stop).tolist()
+        self._sort(rows(low, high), low, origin - shift)
+        kept = min(max(before.stop - shift, first), stop) if shift else stop
         if first < kept:
             slab.state[slab.index(first) : slab.index(kept)] = rows(first + shift, kept + shift)
         if first < 0:
             slab.state[: slab.index(0), VELOCITY:SITE] = model.sides[0].velocity, 0, 0
         born = slab.state[slab.index(kept) : slab.index(stop)]
         born[:] = 0
-        feed(model, mesh, born, np.arange(kept, stop), move * shift)
+        feed(model, mesh, born, np.arange(kept, stop), origin, self._free(move).stop)
 
     def _sort(self, rows: Floats, first: int, origin: int) -> None:
         mesh = self._mesh
@@ -77,6 +83,11 @@ def too_soft(model: Model) -> str:
         return ""
     return (
         f"the potential is too soft past {limit / GPA:.0f} GPa, where its cold lattice collapses, "
-        f"and this piston drives about {expected / GPA:.0f} GPa; lower shock.particle_velocity, "
-        "or use a potential fitted at pressure"
+        f"and this shock drives about {expected / GPA:.0f} GPa; lower the velocity, or use a "
+        "potential fitted at pressure"
     )
+
+
+def softness_notices(model: Model) -> list[Notice]:
+    weakness = too_soft(model)
+    return [Notice("potential-too-soft", f"The run may blow up: {weakness}.")] * bool(weakness)

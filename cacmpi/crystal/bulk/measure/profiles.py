@@ -178,7 +178,8 @@ class Profiles:
             field[0] = face[MOMENTUM] / face[MASS]
         segments[0, ENERGY] += end_energy(sampler, 0) if first < 0 else 0
         segments[-1, ENERGY] += end_energy(sampler, 1) if stop > mesh.columns else 0
-        return Measurement(segments, field / KM_PER_S, faults, notices)
+        slices = self.model.gauges.slices(sampler, peers) if self.model.gauges else {}
+        return Measurement(segments, field / KM_PER_S, faults, notices, slices)
 
     def from_sums(self, mesh: Mesh, bins: Floats, origin: int) -> dict[str, Floats]:
         lattice, sites, mass = self.model.lattice, bins[SITES], bins[MASS]
@@ -203,6 +204,13 @@ class Profiles:
         }
         return found | {f"share_{name}": bins[SHARES + n] / sites for name, n in STRUCTURES.items()}
 
+    def slices(self, mesh: Mesh) -> Mapping[str, tuple[int, str]]:
+        return self.model.gauges.shapes(self.model, mesh.columns) if self.model.gauges else {}
+
+    def face_velocity(self, slab: Slab, peers: Peers) -> float:
+        assert self.model.gauges is not None
+        return self.model.gauges.face_velocity(slab, peers)
+
     def attributes(self, mesh: Mesh) -> dict[str, Any]:
         model = self.model
         lattice = model.lattice
@@ -215,5 +223,6 @@ class Profiles:
             found
             | {"sample_name": model.sample.name}
             | model.sample.attributes()
+            | (model.gauges.attributes(model) if model.gauges else {})
             | ({"width": mesh.widths} if lattice.axes == 3 else {})
         )

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from cacmpi.arrays import ATOM, DAMPED_ATOM, NODE, Array, Floats, Ints
-from cacmpi.crystal.bulk.loading.bands import Motion
 from cacmpi.crystal.bulk.measure.sampling import Sampler
 from cacmpi.crystal.bulk.measure.structure import find_structures
 from cacmpi.crystal.bulk.model import Model
@@ -24,7 +23,7 @@ def _atoms(sampler: Sampler, columns: Ints, origin: int) -> dict[str, Array]:
     present = atoms.present
     rows = atoms.rows[present]
     column, row = np.divmod(rows[:, SITE].astype(np.int64), mesh.column_atoms)
-    damped = sampler.slab.model.loading.bands.motions(mesh, columns) < Motion.FREE
+    damped = sampler.slab.is_damped[np.argmax(sampler.slab.columns == columns[0]) :][: len(columns)]
     return {
         "site": np.column_stack([column, mesh.column_sites[column % mesh.lattice.period[0], row]]),
         "position": mesh.positions(columns + origin)[present.ravel()] + rows[:, :3],

@@ -1,6 +1,7 @@
 """From a config to its sample and its forces."""
 
 from dataclasses import dataclass, replace
+from math import prod
 from typing import Any
 
 from cacmpi.config.schema import Config
@@ -29,6 +30,10 @@ class Material:
     notices: tuple[Notice, ...]
     states: dict[str, State]  # what was measured on it, by side; a loading may add to them
     block: Prepared | None = None  # of a tile
+
+    @property
+    def column_atoms(self) -> int:
+        return prod(self.periods) * self.sample.sites.basis.shape[1]
 
 
 def prepare_material(

@@ -71,4 +71,4 @@ class Preflight:
             "crystal": f"{model.sample.name}, {model.forces.source}",
             "across": f"{mesh.column_atoms} atoms ({widths} nm)",
             "elements": elements,
-        }
+        } | ({"loading": model.loading.description} if model.loading.description else {})

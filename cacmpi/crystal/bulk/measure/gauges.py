@@ -1,0 +1,118 @@
+"""What is recorded of a finite target: its far face's velocity, and slices of current position.
+
+Columns follow the material, so they cannot show a gap. Slices stand still in the laboratory.
+"""
+
+from dataclasses import dataclass
+from math import ceil, floor
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cacmpi.arrays import Floats
+from cacmpi.crystal.protocol import Peers
+from cacmpi.md.kernels.layout import SPECIES, VELOCITY
+from cacmpi.physics.units import DALTON, G_PER_CM3, GPA, KM_PER_S
+
+if TYPE_CHECKING:
+    from cacmpi.crystal.bulk.measure.sampling import Sampler
+    from cacmpi.crystal.bulk.model import Model
+    from cacmpi.crystal.bulk.slab import Slab
+
+FACE = 10.0  # Å of atoms whose mean velocity is the far face's
+VOXEL = 1.5  # r0: solid or liquid has an atom in every cube this large
+QUANTUM = 2.0**-24  # sums over ranks are of its multiples, so that their order cannot matter
+UNITS = {"first_x": "Å", "density": "g/cm³", "velocity_x": "km/s", "stress_xx": "GPa", "void": "1"}
+
+
+@dataclass(frozen=True)
+class Gauges:
+    start: int  # the laboratory column at which the target begins,
+    stop: int  # and that at which it ends
+
+    def attributes(self, model: "Model") -> dict[str, Any]:
+        spacing = model.lattice.column_spacing
+        return {
+            "target_start": (self.start - 0.5) * spacing,
+            "target_thickness": (self.stop - self.start) * spacing,
+            "sound_speed": model.sample.sound_speed / KM_PER_S,
+            "slice_thickness": slice_thickness(model),
+            "drive": model.loading.description,
+        }
+
+    def shapes(self, model: "Model", columns: int) -> dict[str, tuple[int, str]]:
+        """The length and the units of each row of /slices. There is room to swell to twice the
+        size.
+        """
+        count = ceil((2 * columns * model.lattice.column_spacing + 200) / slice_thickness(model))
+        return {name: (1 if name == "first_x" else count, units) for name, units in UNITS.items()}
+
+    def face_velocity(self, slab: "Slab", peers: Peers) -> float:
+        """km/s, half a step ago; 0 until the face has entered the window. Collective."""
+        if slab.moves != slab.model.loading.stride.last_move:
+            return 0.0
+        rows = self._face(slab, peers)
+        masses = slab.model.forces.masses[rows[:, SPECIES].astype(int)] / DALTON
+        momentum, mass = _total(peers, np.stack([masses * rows[:, VELOCITY], masses]))
+        return float(momentum / mass / KM_PER_S)
+
+    def slices(self, sampler: "Sampler", peers: Peers) -> dict[str, Floats]:
+        """The same on every rank, from behind the rear to just past the mesh's last atoms."""
+        slab = sampler.slab
+        model, mesh, thickness = slab.model, slab.mesh, slice_thickness(slab.model)
+        count = self.shapes(model, mesh.columns)["void"][0]
+        spacing, rows = model.lattice.column_spacing, self._face(slab, peers)
+        shift, atoms = _total(peers, np.stack([rows[:, 0], np.ones(len(rows))]))
+        origin = slab.moves * model.loading.stride.shift * spacing
+        first = floor((origin + mesh.columns * spacing + shift / atoms + 40) / thickness) - count
+        across = np.maximum(mesh.widths // (VOXEL * model.lattice.neighbour_distance), 1).astype(
+            int
+        )
+        sums, filled = (
+            np.zeros((4, count + 2), np.int64),
+            np.zeros((count + 2, across.prod()), np.int64),
+        )
+        for columns in sampler.pieces(*peers.owned):
+            found = sampler.atoms(columns)
+            position = np.nan_to_num(mesh.positions(columns) + found.rows[..., :3].reshape(-1, 3))
+            place = (position[:, 0] + origin) / thickness - first + 1
+            mass, velocity = found.masses.ravel(), found.velocity[..., 0].ravel()
+            terms = (
+                mass / DALTON,
+                mass / DALTON * velocity,
+                mass * velocity**2,
+                found.bonds[..., 0].ravel(),
+            )
+            # Each atom is shared between two slices. Whole planes of atoms would beat with them.
+            lower, share = np.divmod(place - 0.5, 1)
+            for index, weight in (lower, 1 - share), (lower + 1, share):
+                for total, term in zip(sums, terms, strict=True):
+                    whole = np.rint(term * weight / QUANTUM).astype(np.int64)
+                    np.add.at(total, index.clip(0, count + 1).astype(int), whole)
+            j, k = (np.floor(position[:, 1:] / mesh.widths * across).astype(np.int64) % across).T
+            filled[np.floor(place).clip(0, count + 1).astype(int), j * across[1] + k] = 1
+        mass, momentum, twice_kinetic, virial = peers.sum(sums)[:, 1:-1] * QUANTUM
+        velocity, volume = momentum / np.maximum(mass, 1e-3), thickness * mesh.widths.prod()
+        return {
+            "first_x": np.array([first * thickness]),
+            "density": mass / volume / G_PER_CM3,
+            "velocity_x": velocity / KM_PER_S,
+            "stress_xx": (virial + twice_kinetic - momentum * velocity * DALTON) / volume / GPA,
+            "void": (peers.sum(filled)[1:-1] == 0).mean(axis=1),
+        }
+
+    def _face(self, slab: "Slab", peers: Peers) -> Floats:
+        """This rank's rows of the mesh's outermost columns."""
+        mesh, (first, stop) = slab.mesh, peers.owned
+        outer = mesh.columns - max(round(FACE / mesh.lattice.column_spacing), 1)
+        return slab.state[slab.index(min(max(first, outer), stop)) : slab.index(stop)]
+
+
+def slice_thickness(model: "Model") -> float:
+    """Å: a whole share of 2 nm, and no thinner than a voxel."""
+    return 20 / max(min(20 // (VOXEL * model.lattice.neighbour_distance), 4), 1)
+
+
+def _total(peers: Peers, terms: Floats) -> Floats:
+    with np.errstate(all="ignore"):  # the guard reports what is not finite
+        return peers.sum(np.rint(terms / QUANTUM).astype(np.int64).sum(axis=1)) * QUANTUM

@@ -1,0 +1,193 @@
+"""The plan of a flyer or a piston that strikes a finite target."""
+
+from dataclasses import replace
+from math import ceil, inf, isfinite, nan
+from typing import cast
+
+import numpy as np
+
+from cacmpi.config import Config
+from cacmpi.config.rules.defaults import is_stated
+from cacmpi.config.sections import Shock
+from cacmpi.crystal.bulk.crystal import Bulk
+from cacmpi.crystal.bulk.loading.bands import Bands
+from cacmpi.crystal.bulk.loading.drives import Drive, Flyer, Ram
+from cacmpi.crystal.bulk.loading.impact import Impact, front_velocity
+from cacmpi.crystal.bulk.loading.piston import fastest_front, upper_bounds
+from cacmpi.crystal.bulk.measure.gauges import Gauges
+from cacmpi.crystal.bulk.planning.fitting import conveyor_columns
+from cacmpi.crystal.bulk.planning.material import Material
+from cacmpi.crystal.bulk.planning.steps import PISTON_MARGIN, collision_step, fit_bands
+from cacmpi.crystal.bulk.tiling import Mesh
+from cacmpi.crystal.protocol import Design, Side, Stride
+from cacmpi.crystal.sizes import with_values
+from cacmpi.errors import InputError, Notice
+from cacmpi.physics.shock import ShockState
+from cacmpi.physics.units import BOLTZMANN, KM_PER_S
+from cacmpi.physics.velocity_history import History, read_history
+from cacmpi.sample.protocol import Sample
+from cacmpi.sample.tile.tile import Tile
+
+ROOM_AHEAD = 60.0  # Å between a pulse's front and the head band, beside the foot of a ramp
+ROOM_BEHIND = 30.0  # Å between its tail and the rear, at least
+AFTERMATH = 8.0  # ps for which a run of no given duration goes on after the pulse's tail arrives
+
+
+def plan_impact(config: Config, material: Material) -> Design:
+    assert config.shock is not None
+    sample, forces, spacing = material.sample, material.forces, material.sample.sites.column_spacing
+    sample, drive, columns = _lay_out(config, config.shock, material)
+    velocity = drive.particle_velocity
+    behind, fastest = (
+        upper_bounds(sample, velocity, config.temperature),
+        fastest_front(sample, velocity),
+    )
+    ahead = Side(0.0, 0.0, config.temperature, (0.0, 0.0, 0.0))
+    # The planes at a flyer's face meet at twice the particle velocity.
+    dt, frequency = collision_step(config, sample, forces, 4 / 3 * velocity, material.closest)
+    reach = ceil(
+        (forces.cutoff + PISTON_MARGIN) / (spacing * sample.solid_share * (1 - behind.strain))
+    )
+    start = (
+        drive.atoms // material.column_atoms if isinstance(drive, Flyer) else drive.rigid_columns
+    )
+    thickness, pulse = (columns - start) * spacing, _pulse_time(drive, start * spacing, sample)
+    description = (
+        f"{_describe(config.shock, drive, start * spacing)} into {thickness / 10:.1f} nm at "
+        f"{config.temperature:g} K"
+    )
+    size, fine, front = conveyor_columns(sample.sites), columns, columns // 2
+    loading = Impact((behind, ahead), Bands(), Stride(0, 0, True, fastest, 0), drive, description)
+    if (
+        config.window.method == "conveyor"
+        and cast(int, config.domain.fine_columns) < columns - size
+    ):
+        loading, fine, front = _in_a_window(config, material, loading, columns, reach, pulse)
+    mesh = Mesh(sample.sites, material.periods, fine, 0, fine, size, 0, False, front)
+    arrival, notices = thickness / sample.sound_speed, []
+    if not is_stated(config, "time.duration"):
+        loaded = pulse if isfinite(pulse) else 0.0
+        config = with_values(config, "time", duration=float(ceil(arrival + 2 * loaded + AFTERMATH)))
+    elif config.time.duration < thickness / fastest:
+        text = (
+            f"The run ends at {config.time.duration:g} ps, before the wave reaches the far face at "
+            f"about {arrival:.0f} ps. Raise time.duration, or leave it out."
+        )
+        notices.append(Notice("ends-before-arrival", text))
+    shock = ShockState(
+        config.shock.model, nan, velocity / KM_PER_S, nan, nan, nan, config.temperature
+    )
+    model = Bulk(
+        config, sample, loading, forces, dt, frequency, reach, gauges=Gauges(start, columns)
+    )
+    return Design(config, shock, fastest / KM_PER_S, mesh, model, tuple(notices))
+
+
+def _lay_out(config: Config, shock: Shock, material: Material) -> tuple[Sample, Drive, int]:
+    """The sample as the mesh holds it, the drive, and the columns of both."""
+    assert config.target is not None
+    sample, cutoff, size = material.sample, material.forces.cutoff, material.column_atoms
+    spacing, period = sample.sites.column_spacing, int(sample.sites.period[0])
+
+    def in_planes(length: float) -> int:
+        return max(round(length / spacing / period), 1) * period
+
+    start = in_planes(shock.thickness or 2 * cutoff + spacing * period / 2)
+    if isinstance(sample, Tile) and sample.block.is_finite:
+        if config.target.thickness:
+            raise InputError(
+                "target.thickness: sample.file is a finite plate already. Write `target: {}`."
+            )
+        atoms = len(sample.block)
+        columns = start + ceil(atoms / size)
+        if start * size + size > atoms:
+            raise InputError(
+                "The flyer is cut from a copy of sample.file, so it must be thinner than that. "
+                "Lower shock.thickness, or use a thicker file."
+            )
+        # The file ends at the far face. Whatever precedes it is the end of a copy.
+        leading = columns * size - atoms
+        sample = replace(sample, skipped=atoms - leading)
+    elif config.target.thickness is None:
+        raise InputError(
+            "target: sample.file is periodic along x, so it has no thickness of its own. Give one, "
+            "as in `target: {thickness: 30 nm}`."
+        )
+    else:
+        columns, leading = start + in_planes(config.target.thickness), start * size
+    return sample, _drive(shock, start, leading), columns
+
+
+def _drive(shock: Shock, columns: int, atoms: int) -> Drive:
+    if shock.velocity is not None:
+        return Flyer(shock.velocity * KM_PER_S, atoms)
+    if shock.history is not None:
+        history = read_history(shock.history)
+    else:
+        top = cast(float, shock.particle_velocity)
+        history = History(np.array([0, shock.rise or 0]), np.array([0, top]))
+    return Ram(history, shock.duration or inf, columns)
+
+
+def _describe(shock: Shock, drive: Drive, length: float) -> str:
+    if shock.velocity is not None:
+        return f"a flyer of {length / 10:.1f} nm at {shock.velocity:g} km/s"
+    ramp = f" after a {shock.rise:g} ps ramp" if shock.rise else ""
+    end = f" for {shock.duration:g} ps" if shock.duration else ""
+    return (
+        f"a piston at {'up to ' * bool(shock.history)}{drive.particle_velocity / KM_PER_S:g} "
+        f"km/s{ramp}{end}"
+    )
+
+
+def _pulse_time(drive: Drive, length: float, sample: Sample) -> float:
+    """ps for which the drive loads the target; infinite if it never stops. `length` is its own, Å.
+    """
+    echo = 2 * length / sample.sound_speed
+    if not isinstance(drive, Ram):
+        return echo
+    times, velocities = drive.history
+    moving = np.flatnonzero(np.abs(velocities) > 0.01 * velocities.max())
+    stops = inf if moving[-1] == len(times) - 1 else float(times[moving[-1] + 1])
+    return min(drive.end + echo, stops)
+
+
+def _in_a_window(
+    config: Config, material: Material, whole: Impact, columns: int, reach: int, pulse: float
+) -> tuple[Impact, int, int]:
+    """Also the window's columns, and the one at which it holds the front."""
+    sample, drive, fastest = material.sample, whole.drive, whole.stride.front_speed
+    spacing, size = sample.sites.column_spacing, conveyor_columns(sample.sites)
+    if not isfinite(pulse):
+        raise InputError(
+            "A window follows a pulse, and this piston never stops. Give shock.duration, or set "
+            "window.method: none."
+        )
+    moves = (columns - cast(int, config.domain.fine_columns)) // size
+    fine, feed = columns - moves * size, fit_bands(config, sample, material.damping, size, fastest)
+    level, foot = front_velocity(drive), 0.0
+    if isinstance(drive, Ram):  # the foot of a ramp runs ahead of the level that is tracked
+        times = np.linspace(0, drive.history.times[-1], 2001)
+        speeds = np.interp(times, *drive.history, left=0.0) * KM_PER_S
+        foot = (
+            times[(speeds >= level).argmax()] - times[(speeds > 0).argmax()]
+        ) * sample.sound_speed
+    head = 2 * reach + feed.head + ceil((ROOM_AHEAD + foot) / spacing)
+    length = pulse * (sample.sound_speed + 1.5 * drive.particle_velocity)
+    needed = ceil((1.1 * length + ROOM_BEHIND) / spacing) + drive.rigid_columns + head
+    if fine < needed:
+        raise InputError(
+            f"The window is too short for the pulse, which is about {length / 10:.0f} nm long. "
+            f"Raise domain.fine_columns to {ceil((needed + size) * spacing / 10)} nm or more, or "
+            "set window.method: none."
+        )
+    # The tracker sums the velocity over so many columns that noise cannot reach its level.
+    noise = BOLTZMANN * config.temperature / sample.mass / material.column_atoms
+    sought = max(4 * size, ceil(25 * noise / level**2))
+    if sought * spacing > 2 * length:
+        raise InputError(
+            "The pulse is too weak to be tracked in the thermal noise. Raise domain.width, or set "
+            "window.method: none."
+        )
+    stride = Stride(size, 0, True, fastest, moves, sought)
+    return replace(whole, stride=stride, feed=feed, rigid_head=2 * reach), fine, fine - head
