@@ -48,6 +48,8 @@ def front_history(folder: str | Path, blocks: int = 12) -> FrontHistory:
     with read_run(folder) as run:
         if not run.has_shock:
             raise InputError(f"{folder} holds a lattice at rest, which has no front")
+        if run.has_target:
+            raise InputError(f"{folder} holds a finite target, which has no steady front")
         try:
             front = find_front(run)
         except NotMeasurable as reason:

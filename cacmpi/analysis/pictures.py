@@ -9,6 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
+from cacmpi.analysis.plots.grains import draw_grains
 from cacmpi.analysis.plots.scene import Scene
 from cacmpi.analysis.plots.structure import draw_structure
 from cacmpi.analysis.plots.titles import run_title
@@ -26,7 +27,8 @@ MOST_FRAMES = 40  # in the animation
 def draw_snapshots(folder: str | Path) -> list[Path]:
     """Write plots/lattice.png and .pdf of the last snapshot, and plots/window.gif of several.
 
-    Snapshots that hold each atom's structure also give plots/structure.png and .pdf.
+    Snapshots that hold each atom's structure also give plots/structure.png and .pdf, and those
+    of a crystalline `sample` plots/grains.png and .pdf.
     """
     with states_of(Path(folder)) as snapshots:
         return _draw(snapshots, folder)
@@ -35,7 +37,9 @@ def draw_snapshots(folder: str | Path) -> list[Path]:
 def _draw(snapshots: list[Path], folder: str | Path) -> list[Path]:
     with open_file(snapshots[-1], "position") as file:
         config = yaml.safe_load(file.attrs["config"])
-    shock, title = config.get("shock") is not None, run_title(config)
+    # A finite target has waves in both directions, and no one front to aim at.
+    shock = config.get("shock") is not None and config.get("target") is None
+    title = run_title(config)
     last = Scene(read_snapshot(snapshots[-1]))
     low, high = np.percentile(last.velocity[last.core], [4, 96])
     colours = ScalarMappable(Normalize(low, max(high, low + 1e-6)), "viridis")
@@ -44,6 +48,8 @@ def _draw(snapshots: list[Path], folder: str | Path) -> list[Path]:
         paths = save(_titled(_lattice(last, colours, shock), title), plots / "lattice")
         if last.snapshot.structure is not None and last.snapshot.kind.min() != NODE:
             paths += save(_titled(draw_structure(last, shock), title), plots / "structure")
+            if config.get("sample") is not None and last.snapshot.structure.mean() > 0.05:
+                paths += save(_titled(draw_grains(last, shock), title), plots / "grains")
         if len(snapshots) > 1:
             paths.append(plots / "window.gif")
             chosen = np.unique(np.linspace(0, len(snapshots) - 1, MOST_FRAMES).round().astype(int))

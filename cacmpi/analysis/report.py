@@ -1,6 +1,7 @@
 """`analyze`: measure a run folder, and write analysis.json, mean_profile.csv and the plots."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 
 from cacmpi.analysis.checks.driving import check_driving_state
@@ -8,7 +9,7 @@ from cacmpi.analysis.checks.health import describe_run
 from cacmpi.analysis.front.tracking import Front
 from cacmpi.analysis.front.waves import find_front
 from cacmpi.analysis.rest import measure_rest, settled_frames
-from cacmpi.analysis.result import Result, empty_result, warn
+from cacmpi.analysis.result import Result, empty_impact, empty_result, warn
 from cacmpi.analysis.runfile import NotMeasurable, RunFile, read_run
 from cacmpi.analysis.shock import measure_shock
 from cacmpi.analysis.states.mean_profile import average_profiles
@@ -23,38 +24,60 @@ def analyze(folder: str | Path, *, plots: bool = True) -> Result:
     """Measure a finished, running or killed run. What cannot be measured is None, with a warning.
 
     The result also goes to analysis.json in the folder, the profiles averaged over time to
-    mean_profile.csv, and the plots to plots/. For the folder of a relaxation it is the load steps
+    mean_profile.csv (for a finite target, its trace to free_surface.csv), and the plots to
+    plots/. For the folder of a relaxation it is the load steps
     that `relax` measured, and nothing is written.
     """
     folder = Path(folder)
     if (relaxation := read_results(folder)) is not None:
         return relaxation.as_json()
     with read_run(folder) as run:
-        result = empty_result(run.has_shock)
+        result = empty_impact() if run.has_target else empty_result(run.has_shock)
         describe_run(run, folder, result)
-        front, frames = _measure(run, result)
-        profile = average_profiles(run, frames, front) if frames else None
-        if profile:
-            table = folder / "mean_profile.csv"
-            try:
-                profile.write_csv(table)
-                result["mean_profile"] = str(table)
-            except WRITE_ERRORS as error:
-                warn(result, "results-not-written", f"{table.name} could not be written: {error}")
-        if plots and run.frames:
-            from cacmpi.analysis.plots.figures import draw_plots
-
-            try:
-                paths = draw_plots(run, front, profile, result, folder)
-                result["plots"] = [str(path) for path in paths]
-            except OSError as error:
-                warn(result, "plots-not-written", f"the plots could not be written: {error}")
+        (_analyze_impact if run.has_target else _analyze_window)(run, folder, plots, result)
     try:
         text = json.dumps(result, indent=2, allow_nan=False)
         write_text(folder / "analysis.json", text + "\n")
     except WRITE_ERRORS as error:
         warn(result, "results-not-written", f"analysis.json could not be written: {error}")
     return result
+
+
+def _analyze_window(run: RunFile, folder: Path, plots: bool, result: Result) -> None:
+    front, frames = _measure(run, result)
+    profile = average_profiles(run, frames, front) if frames else None
+    if profile:
+        _write_table(profile.write_csv, folder / "mean_profile.csv", result)
+    if plots and run.frames:
+        from cacmpi.analysis.plots.figures import draw_plots
+
+        _draw(lambda: draw_plots(run, front, profile, result, folder), result)
+
+
+def _analyze_impact(run: RunFile, folder: Path, plots: bool, result: Result) -> None:
+    from cacmpi.analysis.impact.measure import measure_impact
+
+    impact = measure_impact(run, result)
+    _write_table(impact.trace.write_csv, folder / "free_surface.csv", result)
+    if plots:
+        from cacmpi.analysis.plots.impact import draw_impact
+
+        _draw(lambda: draw_impact(run, impact, result, folder), result)
+
+
+def _write_table(write: Callable[[Path], None], table: Path, result: Result) -> None:
+    try:
+        write(table)
+        result[table.stem] = str(table)
+    except WRITE_ERRORS as error:
+        warn(result, "results-not-written", f"{table.name} could not be written: {error}")
+
+
+def _draw(draw: Callable[[], list[Path]], result: Result) -> None:
+    try:
+        result["plots"] = [str(path) for path in draw()]
+    except OSError as error:
+        warn(result, "plots-not-written", f"the plots could not be written: {error}")
 
 
 def _measure(run: RunFile, result: Result) -> tuple[Front | None, slice | None]:

@@ -48,11 +48,27 @@ PROFILE_UNITS = {  # at rest; for a shock each key ends in `_behind`
 }
 OPTIONAL_SHOCK_UNITS = {
     **{f"{key}_behind": unit for key, unit in PROFILE_UNITS.items()},
+    "density_ahead": "g/cm³",
     "energy_jump_departure": "1",
     "precursor_speed": "km/s",
     "plastic_speed": "km/s",
     "precursor_velocity": "km/s",
     "precursor_stress": "GPa",
+}
+IMPACT_UNITS = {  # These are single events, so one run gives them no error.
+    "arrival_time": "ps",
+    "free_surface_peak": "km/s",
+    "pullback": "km/s",
+    "pullback_time": "ps",
+    "peak_tension": "GPa",
+    "spalled": "1",
+    "spall_thickness": "Å",
+    "void_fraction": "1",
+    "spall_strength": "GPa",
+    "strain_rate": "1/s",
+    "sound_speed": "km/s",
+    "density_ahead": "g/cm³",
+    "target_thickness": "Å",
 }
 STRUCTURES = ("fcc", "hcp", "bcc", "other")  # the keys of `structure_behind` and the like
 PLAIN_UNITS = {
@@ -77,9 +93,16 @@ def empty_result(has_shock: bool) -> Result:
     if not has_shock:
         measured |= REST_UNITS | PROFILE_UNITS | {"structure": "1"}
     units = {key + end: unit for key, unit in measured.items() for end in ("", "_error")}
-    units |= PLAIN_UNITS
+    return _unmeasured("shock" if has_shock else "rest", units | PLAIN_UNITS)
+
+
+def empty_impact() -> Result:
+    return _unmeasured("impact", IMPACT_UNITS | PLAIN_UNITS) | {"free_surface": None}
+
+
+def _unmeasured(kind: str, units: dict[str, str]) -> Result:
     return {
-        "kind": "shock" if has_shock else "rest",
+        "kind": kind,
         **dict.fromkeys(units),
         "frames_used": 0,
         "warnings": [],

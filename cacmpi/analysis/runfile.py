@@ -43,6 +43,8 @@ class RunFile:
         self.config = yaml.safe_load(file.attrs["config"])
         self.spacing = float(file.attrs["column_spacing"])  # Å
         self.neighbour_distance = neighbour_distance(file, self.config)  # r0, Å
+        # Along x, of a sample that is not one of the cubic lattices; Å.
+        self.period = float(file.attrs.get("sample_period", 0))
         # Columns at the rear and at the head that absorb long sound waves.
         self.sponges = tuple(file.attrs.get("sponge_columns", (0, 0)))
         self.units = stored_profiles(file)
@@ -67,6 +69,10 @@ class RunFile:
     @property
     def has_piston(self) -> bool:
         return self.has_shock and self.config["shock"]["model"] == "piston"
+
+    @property
+    def has_target(self) -> bool:
+        return "slices" in self.file
 
     @property
     def has_structure(self) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from cacmpi.analysis.checks.final_state import check_slip, check_wake
 from cacmpi.analysis.checks.jumps import check_jump_conditions
-from cacmpi.analysis.checks.steadiness import check_steadiness
+from cacmpi.analysis.checks.steadiness import check_period, check_steadiness
 from cacmpi.analysis.checks.stress import check_stress_ahead
 from cacmpi.analysis.front.roughness import measure_roughness
 from cacmpi.analysis.front.tracking import Front
@@ -49,6 +49,7 @@ def measure_shock(run: RunFile, front: Front, result: Result) -> None:
     check_stress_ahead(run, {name: ahead.mean(name) for name in ahead.values}, result)
     check_steadiness(run, front, (behind, ahead), result)
     check_jump_conditions(states, speeds, float(run.file.attrs["density"]), result)
+    check_period(run, front, result)
     check_wake(run, front, behind, slipped, result)
     check_slip(run, behind, slipped, result)
     if not precursor:  # a plastic front is no single step, and is not the one stored by strip
@@ -128,6 +129,8 @@ def _record_states(behind: State, ahead: State, result: Result) -> None:
         paper_stress_jump=_paper_stress(behind).minus(_paper_stress(ahead)),
     )
     record_profiles(result, {name: behind.mean(name) for name in behind.values}, "_behind")
+    if "density" in ahead.values:
+        record(result, density_ahead=ahead.mean("density"))
     record_structure(result, {name: ahead.mean(name) for name in ahead.values}, "_ahead")
 
 

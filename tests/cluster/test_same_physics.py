@@ -20,6 +20,7 @@ from small_runs import (
 
 from cacmpi import load_config, resume, run
 from cacmpi.driver import runner
+from cacmpi.driver.restart.run_config import input_copies
 
 TABLE = TESTS / "data/format-1/coarsen-refine/cacmpi-potential.table"
 MOMENTS = pytest.mark.parametrize("time", [0.4, 1.2], ids=["no checkpoint", "a checkpoint"])
@@ -96,7 +97,8 @@ def test_checkpoints_of_another_run_are_refused(tmp_path):
 def test_the_copy_of_an_eam_file_keeps_its_ending(name, ending):
     config = load_config(CONFIG)
     potential = config.potential.model_copy(update={"style": "eam", "file": name})
-    assert potential_copy(config.model_copy(update={"potential": potential})).endswith(ending)
+    copies = input_copies(config.model_copy(update={"potential": potential}))
+    assert copies["potential.file"].endswith(ending)
 
 
 @MOMENTS

@@ -111,7 +111,7 @@ def _of_a_shock(
             f"the {model} model describes the real metal by published constants, and not this "
             "lattice; use shock.model: lattice",
         )
-    if config["direction"] == "chain":
+    if config.get("direction") == "chain":
         yield Cause(
             "chain",
             "a chain has no transverse motion to turn the front's oscillation into heat, so it "
@@ -132,7 +132,7 @@ def _of_a_shock(
         )
     shortfall = -misses.get("particle_velocity", Estimate(0, 0)).value / front.step.jump
     shares = result["structure_behind"]
-    elastic = not shares or state_of(shares, result["structure_ahead"]) == "elastic"
+    elastic = not shares or state_of(shares, result["structure_ahead"], not run.period) == "elastic"
     if run.has_piston and shortfall > (0.03 if elastic else 0.15) and not front.precursor:
         yield Cause(
             "precursor",

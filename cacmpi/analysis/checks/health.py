@@ -81,12 +81,12 @@ def _count_defects(run: RunFile, heat: bool, result: Result) -> None:
     result["defects"], result["defects_lost"] = int(defects[-1]), lost
     if heat:
         return
-    if defects.any() and not run.has_piston:  # which is meant to make them
+    if defects.any() and not (run.has_piston or run.has_target):  # which are meant to make them
         fault = (
             "have left the crystal's structure"
             if run.has_structure
             else "lack a neighbour or have one too many"
         )
         warn(result, "defects", f"up to {defects.max():.0f} atoms {fault}: the lattice has defects")
-    if lost:
+    if lost and not run.has_target:
         warn(result, "defects-lost", f"{lost} defect atoms were coarsened away or left the window")

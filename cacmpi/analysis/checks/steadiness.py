@@ -14,6 +14,7 @@ from cacmpi.analysis.result import Result, warn
 from cacmpi.analysis.runfile import FEWEST_FRAMES, NotMeasurable, RunFile
 from cacmpi.analysis.states.means import State, between_halves
 from cacmpi.analysis.states.sound import speed_error
+from cacmpi.analysis.states.structure import native_structure, shares_of
 from cacmpi.analysis.statistics import Estimate, block_mean, drift_rate, fit_line
 from cacmpi.arrays import Floats
 from cacmpi.physics.units import KM_PER_S
@@ -32,7 +33,7 @@ def check_steadiness(
 ) -> None:
     """`states` are those behind and ahead, if they could be measured."""
     signs = list(_spreading(run, front))
-    if changes := list(_changes(run, front, states[0] if states else None)):
+    if changes := list(_changes(run, front, states)):
         signs.append(
             f"{' and '.join(changes)} from the first half of the time measured to the second"
         )
@@ -56,7 +57,7 @@ def _spreading(run: RunFile, front: Front) -> Iterator[str]:
         yield f"the front is spreading, with its edge {share.value:.1%} faster than its mean"
 
 
-def _changes(run: RunFile, front: Front, behind: State | None) -> Iterator[str]:
+def _changes(run: RunFile, front: Front, states: tuple[State, State] | None) -> Iterator[str]:
     halves = run.halves(front.frames)
     if min(half.stop - half.start for half in halves) < FEWEST_FRAMES:
         return
@@ -67,9 +68,9 @@ def _changes(run: RunFile, front: Front, behind: State | None) -> Iterator[str]:
         changes.append(late.minus(early).times(1 / front.speed.value))
     if all(change.exceeds(SPEED_TOLERANCE, ERRORS) for change in changes):
         yield f"its speed changes by {changes[0].value:+.1%}"
-    if behind is not None:
+    if states is not None:
         with suppress(NotMeasurable):
-            yield from _state_changes(run, behind, halves)
+            yield from _state_changes(run, *states, halves)
 
 
 def _speed_during(run: RunFile, front: Front, positions: Floats, frames: slice) -> Estimate:
@@ -81,13 +82,15 @@ def _speed_during(run: RunFile, front: Front, positions: Floats, frames: slice) 
     return Estimate(line.slope, hypot(line.slope_error, 2 * speed_error(run, frames, front.step)))
 
 
-def _state_changes(run: RunFile, behind: State, halves: tuple[slice, slice]) -> Iterator[str]:
+def _state_changes(
+    run: RunFile, behind: State, ahead: State, halves: tuple[slice, slice]
+) -> Iterator[str]:
     early, late = (behind.zone.during(half) for half in halves)
     heating = between_halves(run, behind, late, early, "temperature")
     if heating.exceeds(max(TEMPERATURE_TOLERANCE * behind.values["temperature"], 1), ERRORS):
         yield f"the temperature behind changes by {heating.value:+.0f} K"
     if run.has_structure:
-        lattice = run.config["lattice"]
+        lattice = native_structure(shares_of(ahead.values))
         change = between_halves(run, behind, late, early, f"share_{lattice}")
         subject = f"that are {lattice}"
     else:
@@ -119,3 +122,15 @@ def _scatter(run: RunFile, front: Front, behind: State, ahead: State) -> Iterato
                 f"the {name.removesuffix('_xx')} behind ranges from {series.min():.4g} to "
                 f"{series.max():.4g} {unit}, where thermal noise is about {thermal:.2g} {unit}"
             )
+
+
+def check_period(run: RunFile, front: Front, result: Result) -> None:
+    crossed = front.speed.value * np.ptp(run.time[front.frames])
+    if crossed < 0.9 * run.period:
+        warn(
+            result,
+            "under-one-period",
+            f"in the time measured the front crosses {crossed / 10:.3g} nm of a sample that "
+            f"repeats every {run.period / 10:.3g} nm, so the results are those of a part of it; "
+            "run for longer",
+        )

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter
 
 from cacmpi.analysis.runfile import TRANSIENT_SHARE, NotMeasurable, RunFile, split_frames
+from cacmpi.analysis.statistics import fit_line
 from cacmpi.arrays import Flags, Floats
 
 LARGEST_TRANSIENT_SHARE = 0.4
@@ -86,7 +87,18 @@ def frames_inside(run: RunFile, positions: Floats, clearance: float) -> slice:
     return slice(start, start + int((count[start:] == 3).argmax()))
 
 
-def steady_frames(run: RunFile, inside: slice) -> slice:
+def steady_frames(run: RunFile, inside: slice, positions: Floats) -> slice:
+    """After the transient, and as many as the front takes to cross whole periods of the sample."""
+    frames = _after_transient(run, inside)
+    time = run.time[frames]
+    speed = fit_line(time, positions[frames]).slope
+    if run.period and (periods := speed * np.ptp(time) // run.period) > 0:
+        with suppress(NotMeasurable):
+            return run.frames_after(time[-1] - periods * run.period / speed, frames.stop)
+    return frames
+
+
+def _after_transient(run: RunFile, inside: slice) -> slice:
     """Leave out the transient: the first quarter, or more if that lets the window settle."""
     start, end = run.time[0], run.time[max(inside.stop - 1, 0)]
     steady = max(start + TRANSIENT_SHARE * (end - start), run.time[inside.start])

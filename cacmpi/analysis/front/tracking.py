@@ -66,7 +66,7 @@ def follow_front(run: RunFile) -> Front:
     for attempt in range(3):
         positions = locate(run, signal, smoothing(run, step, width))
         inside = frames_inside(run, positions, width + margin(run) + 3 * step.blur * run.spacing)
-        frames, stop = steady_frames(run, inside), inside.stop
+        frames, stop = steady_frames(run, inside, positions), inside.stop
         speed = front_speed(run, frames, positions, step)
         if speed.value <= 0:
             raise NotMeasurable("no-front", NO_FRONT)
@@ -89,7 +89,7 @@ def follow_front(run: RunFile) -> Front:
         raise NotMeasurable("no-front", NO_FRONT)
     front = Front(positions, path, positions, frames, speed, step, width, *zones)
     # A chain's train of waves fills the window, so no uniform material bounds a sum over it.
-    if run.config["direction"] == "chain":
+    if run.config.get("direction") == "chain":
         return front
     brief = not run.has_structure and np.ptp(run.time[frames]) < BRIEFEST_SHEET
     if brief:
@@ -105,7 +105,7 @@ def follow_edge(run: RunFile) -> Front:
     """A front by its leading edge, which stays sharp however long slip takes to finish the rise."""
     whole = first_guess(run)
     positions = leading_edge(run, whole)
-    frames = steady_frames(run, frames_inside(run, positions, 2 * margin(run)))
+    frames = steady_frames(run, frames_inside(run, positions, 2 * margin(run)), positions)
     speed = front_speed(run, frames, positions, whole)
     if speed.value <= SIGNIFICANCE * speed.error:
         raise NotMeasurable("no-front", NO_FRONT)

@@ -67,7 +67,8 @@ def _follow_two_waves(run: RunFile) -> Front | None:
         middle = Signal({"velocity_x": 1.0}, (second.behind + second.ahead) / 2)
         trailing = locate(run, middle, smoothing(run, second, margin(run) / 2))
         inside = [frames_inside(run, positions, clearance) for positions in (leading, trailing)]
-        frames = steady_frames(run, slice(inside[1].start, min(part.stop for part in inside)))
+        both = slice(inside[1].start, min(part.stop for part in inside))
+        frames = steady_frames(run, both, trailing)
         fast = front_speed(run, frames, leading, first)
         slow = front_speed(run, frames, trailing, second)
         path = smooth_path(run, trailing, frames.stop, slow.value)

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 
 from cacmpi.analysis.plots.scene import Scene
 from cacmpi.analysis.style import COLOURS, STRUCTURE_COLOURS, new_figure
-from cacmpi.arrays import NODE, Array
+from cacmpi.arrays import NODE, Floats
 from cacmpi.io.formats.snapshots import STRUCTURES
 
 WIDTH = 7.5  # inches
@@ -45,7 +45,8 @@ def draw_structure(scene: Scene, shock: bool) -> Figure:
     size = WIDTH, sum(inches) + 0.45 * len(views) + 0.55
     figure, panels = new_figure(len(views), size=size, height_ratios=inches, squeeze=False)
     for index, (axes, (span, labels, colours)) in enumerate(zip(panels[:, 0], views, strict=True)):
-        _draw_atoms(axes, scene, span, labels, colours)
+        palette = np.array([to_rgb(colour) for colour in colours.values()])
+        draw_balls(axes, scene, span, palette[labels[scene.cut.points]])
         if not index or labels is not views[index - 1][1]:
             _add_legend(axes, colours)
         else:
@@ -74,14 +75,13 @@ def _span(scene: Scene, aim: float | None, length: float) -> tuple[float, float]
     return start, start + length
 
 
-def _draw_atoms(
-    axes: Axes, scene: Scene, span: tuple[float, float], labels: Array, colours: Mapping[str, str]
-) -> None:
+def draw_balls(axes: Axes, scene: Scene, span: tuple[float, float], colours: Floats) -> None:
+    """`colours` has RGB for each point of the cut."""
     diameter, atoms = scene.atom_spacing(), scene.cut.points
     near = (scene.x[atoms] > span[0] - diameter) & (scene.x[atoms] < span[1] + diameter)
-    atoms = atoms[near & (scene.snapshot.kind[atoms] != NODE)]
+    shown = near & (scene.snapshot.kind[atoms] != NODE)
+    atoms, base = atoms[shown], colours[shown, None]
     size, white = np.array(SHADES).T
-    base = np.array([to_rgb(colour) for colour in colours.values()])[labels[atoms], None]
     faces = base + white[:, None] * np.where(white[:, None] > 0, 1 - base, base)
     shift = np.outer(1 - size, (-1, 1)) * diameter / 5
     centres = np.column_stack([scene.x[atoms], scene.y[atoms]])[:, None] + shift
@@ -98,3 +98,12 @@ def _add_legend(axes: Axes, colours: Mapping[str, str]) -> None:
     dots = [Line2D([], [], marker="o", ls="", markersize=7, color=c) for c in colours.values()]
     spacing = {"handletextpad": 0, "columnspacing": 0.8, "borderaxespad": 0.1}
     axes.legend(dots, colours, loc="lower right", bbox_to_anchor=(1, 1), ncols=len(dots), **spacing)
+
+
+def draw_structures(axes: Axes, scene: Scene, span: tuple[float, float]) -> None:
+    """One stretch of the cut by structure, with its legend."""
+    assert scene.snapshot.structure is not None
+    colours = {name: STRUCTURE_COLOURS[name] for name in STRUCTURES}
+    palette = np.array([to_rgb(colour) for colour in colours.values()])
+    draw_balls(axes, scene, span, palette[scene.snapshot.structure[scene.cut.points]])
+    _add_legend(axes, colours)

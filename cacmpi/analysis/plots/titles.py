@@ -8,11 +8,23 @@ Settings = Mapping[str, Any]  # a config, as YAML gives it
 
 
 def run_title(config: Settings) -> str:
-    """The crystal and its drive, and on a second line the potential."""
-    direction = config["direction"]
-    direction = direction if direction == "chain" else f"[{direction}]"
-    crystal = f"{config['material']['name']} {direction} at {config['temperature']:g} K"
-    return f"{crystal}, {drive_of(config)}\n{potential_name(config)}"
+    """The sample and its drive, and on a second line the potential."""
+    sample = f"{sample_name(config)} at {config['temperature']:g} K"
+    return f"{sample}, {drive_of(config)}\n{potential_name(config)}"
+
+
+def sample_name(config: Settings) -> str:
+    sample = config.get("sample") or {}
+    if sample.get("file"):
+        name = Path(sample["file"]).name
+    elif sample.get("grain_size"):
+        name = f"{config['material']['name']} polycrystal"
+    else:
+        direction = config["direction"]
+        name = config["material"]["name"] + (
+            " chain" if direction == "chain" else f" [{direction}]"
+        )
+    return name + (f", {sample['porosity']:.0%} porous" if sample.get("porosity") else "")
 
 
 def potential_name(config: Settings) -> str:
@@ -31,6 +43,10 @@ def drive_of(config: Settings, with_strength: bool = True) -> str:
     if shock is None:
         strain = config["domain"].get("strain")
         kind, strength = "at rest", f" under {100 * strain:g}% strain" if strain else ""
+    elif shock["model"] == "flyer":
+        kind, strength = "flyer", f" at {shock['velocity']:g} km/s"
+    elif shock.get("history"):
+        kind, strength = "piston", " with a velocity history"
     elif shock.get("particle_velocity"):
         kind = "piston" if shock["model"] == "piston" else "elastic shock"
         strength = f" at {shock['particle_velocity']:g} km/s"

@@ -20,20 +20,34 @@ FAULTED = 0.02  # those that have become hcp
 BROKEN = 0.03  # those that have become hcp or lost their structure
 IF_TURNED = 0.08, 0.25  # both, between fcc and bcc, where heat hides far more
 MOLTEN = 0.9
+AMORPHOUS = 0.95  # of all atoms
 HEAT_ALLOWANCE = 2  # a shock heats, and so may hide this many times more than is hidden ahead
 
 
-def state_of(shares: Shares, unharmed: Shares) -> str:
+def native_structure(unharmed: Shares) -> str:
+    return max(("fcc", "bcc", "hcp"), key=unharmed.__getitem__)
+
+
+def state_of(shares: Shares, unharmed: Shares, is_perfect: bool = True) -> str:
     """`elastic`, `plastic`, or `disordered`: a melt, or a solid too broken to be told from one.
 
-    Compression along [100] turns fcc and bcc into each other, which is elastic.
+    It is `unknown` where the material has no recognised structure to lose, as in a glass.
+    Compression along [100] turns fcc and bcc into each other, which is elastic. Only in a crystal
+    that `is_perfect` are the unrecognised atoms a measure of what heat hides.
     """
+    if unharmed["other"] > AMORPHOUS:
+        return "unknown"
+    if native_structure(unharmed) == "hcp":  # whose stacking faults are fcc
+        shares, unharmed = (
+            {"fcc": s["hcp"], "hcp": s["fcc"] + s["bcc"], "bcc": 0, "other": s["other"]}
+            for s in (shares, unharmed)
+        )
     hidden = unharmed["hcp"] + unharmed["other"]
     recognised = max(1 - hidden, 1e-9)
     lost = (shares["hcp"] + shares["other"] - hidden) / recognised
     if (shares["other"] - unharmed["other"]) / recognised > MOLTEN:
         return "disordered"
-    allowance = min(HEAT_ALLOWANCE * hidden, MOLTEN - IF_TURNED[1])
+    allowance = min(HEAT_ALLOWANCE * hidden, MOLTEN - IF_TURNED[1]) * is_perfect
     faulted = (shares["hcp"] - 2 * unharmed["hcp"]) / recognised
     limits = IF_TURNED if turned_into(shares, unharmed) else (FAULTED, BROKEN)
     return "plastic" if faulted > limits[0] or lost > limits[1] + allowance else "elastic"
@@ -53,7 +67,8 @@ def shares_of(means: Mapping[str, float]) -> dict[str, float]:
 def has_slipped(run: RunFile, behind: State, ahead: State) -> bool:
     """In the zone behind. The sheet has only a count of defects to go by."""
     if run.has_structure:
-        return state_of(shares_of(behind.values), shares_of(ahead.values)) != "elastic"
+        shares = shares_of(behind.values), shares_of(ahead.values)
+        return state_of(*shares, is_perfect=not run.period) != "elastic"
     return run.has_piston and has_new_defects(run)
 
 
@@ -74,6 +89,8 @@ def defects_are_heat(run: RunFile) -> bool:
     """
     columns, most = int(run.columns.min()), run.scalar("defects").max()
     if not (run.has_structure and most) or run.config["domain"].get("void") or columns < 8:
+        return False
+    if run.period or run.has_target:  # with boundaries, pores or surfaces of their own
         return False
     head, rear = slice(-(columns // 8), None), slice(columns // 2 if run.has_shock else None)
     series: dict[str, list[Floats]] = {}

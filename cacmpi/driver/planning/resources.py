@@ -33,6 +33,7 @@ def disk_needed(plan: Plan, step: int = -1) -> float:
     mesh, every, model = plan.mesh, plan.every, plan.model
     columns, strips = front_shape(mesh)
     frame = 8 * (len(PROFILES) + len(model.profiles.units)) * bin_count(mesh) + 4 * columns * strips
+    frame += 4 * sum(length for length, _ in model.profiles.slices(mesh).values())
     snapshots = plan.steps // every.snapshot - step // every.snapshot if every.snapshot else 0
     snapshots += 1  # the last state
     checkpoints = min(3, plan.steps // every.checkpoint + 1) if every.checkpoint and step < 0 else 1

@@ -29,14 +29,18 @@ UNITS = {"first_x": "Å", "density": "g/cm³", "velocity_x": "km/s", "stress_xx"
 class Gauges:
     start: int  # the laboratory column at which the target begins,
     stop: int  # and that at which it ends
+    head: int = 0  # columns at the head of a moving window that are damped or rigid
 
-    def attributes(self, model: "Model") -> dict[str, Any]:
+    def attributes(self, model: "Model", area: float) -> dict[str, Any]:
         spacing = model.lattice.column_spacing
         return {
             "target_start": (self.start - 0.5) * spacing,
             "target_thickness": (self.stop - self.start) * spacing,
             "sound_speed": model.sample.sound_speed / KM_PER_S,
             "slice_thickness": slice_thickness(model),
+            "face_volume": FACE * area,
+            "head_columns": self.head,
+            "last_move": model.loading.stride.last_move,
             "drive": model.loading.description,
         }
 
@@ -115,4 +119,5 @@ def slice_thickness(model: "Model") -> float:
 
 def _total(peers: Peers, terms: Floats) -> Floats:
     with np.errstate(all="ignore"):  # the guard reports what is not finite
-        return peers.sum(np.rint(terms / QUANTUM).astype(np.int64).sum(axis=1)) * QUANTUM
+        whole = np.rint(terms / QUANTUM).astype(np.int64)
+    return peers.sum(whole.sum(axis=1)).astype(float) * QUANTUM

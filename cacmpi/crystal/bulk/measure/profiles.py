@@ -223,6 +223,6 @@ class Profiles:
             found
             | {"sample_name": model.sample.name}
             | model.sample.attributes()
-            | (model.gauges.attributes(model) if model.gauges else {})
+            | (model.gauges.attributes(model, float(mesh.widths.prod())) if model.gauges else {})
             | ({"width": mesh.widths} if lattice.axes == 3 else {})
         )

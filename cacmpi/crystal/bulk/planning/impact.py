@@ -36,6 +36,7 @@ AFTERMATH = 8.0  # ps for which a run of no given duration goes on after the pul
 def plan_impact(config: Config, material: Material) -> Design:
     assert config.shock is not None
     sample, forces, spacing = material.sample, material.forces, material.sample.sites.column_spacing
+    kind = config.shock.model
     sample, drive, columns = _lay_out(config, config.shock, material)
     velocity = drive.particle_velocity
     behind, fastest = (
@@ -74,12 +75,9 @@ def plan_impact(config: Config, material: Material) -> Design:
             f"about {arrival:.0f} ps. Raise time.duration, or leave it out."
         )
         notices.append(Notice("ends-before-arrival", text))
-    shock = ShockState(
-        config.shock.model, nan, velocity / KM_PER_S, nan, nan, nan, config.temperature
-    )
-    model = Bulk(
-        config, sample, loading, forces, dt, frequency, reach, gauges=Gauges(start, columns)
-    )
+    shock = ShockState(kind, nan, velocity / KM_PER_S, nan, nan, nan, config.temperature)
+    gauges = Gauges(start, columns, loading.rigid_head + loading.feed.head)
+    model = Bulk(config, sample, loading, forces, dt, frequency, reach, gauges=gauges)
     return Design(config, shock, fastest / KM_PER_S, mesh, model, tuple(notices))
 
 

@@ -1,0 +1,53 @@
+"""Whether a moving window has carried the whole pulse to the far face."""
+
+import numpy as np
+
+from cacmpi.analysis.impact.damage import GAUGE
+from cacmpi.analysis.result import Result, warn
+from cacmpi.analysis.runfile import RunFile, split_frames
+from cacmpi.physics.units import KM_PER_S
+
+LOST = 0.1  # of the pulse's amplitude
+NOISES = 5
+ABSORBER = 10.0  # Å at the rear that are left out
+REMEDY = "raise domain.fine_columns, or set window.method: none"
+
+
+def check_window(run: RunFile, result: Result) -> None:
+    """A wave that runs forward has the amplitude (σ + ρ·c·v)/2. The ends must hold none of it."""
+    attributes = run.file.attrs
+    if not attributes["last_move"] or not run.frames:
+        return
+    moves, gauge = run.scalar("moves"), round(2 * GAUGE / run.spacing)
+    rear, head = round(ABSORBER / run.spacing), run.columns[0] - attributes["head_columns"]
+    impedance = attributes["density"] * attributes["sound_speed"]
+    rows = []
+    for block in split_frames(slice(0, run.frames)):
+        forward = (run.window("stress_xx", block) + impedance * run.window("velocity_x", block)) / 2
+        sums = forward[:, rear:head].cumsum(axis=1)
+        means = (sums[:, gauge:] - sums[:, :-gauge]) / gauge
+        rows.append(np.column_stack([means[:, 0], means[:, -1], means.max(axis=1)]))
+    dropped, overtaking, peak = np.concatenate(rows).T
+    moving = (moves > 0) & (moves < attributes["last_move"])
+    # The material at the head is at rest until the window first moves.
+    noise = NOISES * overtaking[: max(np.count_nonzero(moves == 0) // 2, 3)].std()
+    for amplitude, fate in (
+        (dropped, "was dropped at the window's rear"),
+        (overtaking, "ran into the window's head"),
+    ):
+        if (seen := moving & (np.abs(amplitude) > np.maximum(LOST * peak, noise))).any():
+            warn(
+                result,
+                "window-too-short",
+                f"from {run.time[seen.argmax()]:g} ps, a part of the pulse with up to "
+                f"{np.abs(amplitude / peak)[seen].max():.0%} of its amplitude {fate}, so the trace "
+                f"and all that follows from it may be wrong; {REMEDY}",
+            )
+    echo = 2.8 * attributes["target_thickness"] / attributes["sound_speed"] / KM_PER_S
+    if run.time[-1] > echo and not result["spalled"]:
+        warn(
+            result,
+            "echo-absorbed",
+            f"after about {echo:.0f} ps the trace lacks the echo from the target's rear, which the "
+            "window absorbs; set window.method: none to see it",
+        )
