@@ -10,7 +10,7 @@ missed.
 import argparse
 import sys
 
-from checks import cutoff, fields, metals, rest, shocks, strained, waves
+from checks import cutoff, fields, impacts, metals, rest, samples, shocks, strained, waves
 
 MEASUREMENTS = {
     # Metals
@@ -23,6 +23,12 @@ MEASUREMENTS = {
     "weak": metals.weak,
     "errors": metals.errors,
     "steady": metals.steady,
+    # Other samples, and finite targets
+    "samples": samples.against_lammps,
+    "polycrystal": samples.steady,
+    "impacts": impacts.against_lammps,
+    "pulse-window": impacts.window,
+    "micron": impacts.micron,
     # The sheet with fixed bonds
     "ghost-force": rest.ghost_force,
     "drift": rest.drift,

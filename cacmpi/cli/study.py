@@ -12,7 +12,7 @@ from cacmpi.cli.study_options import add_options, defines_cases, make_request
 from cacmpi.driver.stopping import signals_received
 from cacmpi.errors import InputError
 from cacmpi.parallel.world import World, get_world
-from cacmpi.studies import equilibration, scaling, structure
+from cacmpi.studies import equilibration, scaling, spall, structure
 from cacmpi.studies.efficiency import study as efficiency
 from cacmpi.studies.hugoniot import study as hugoniot
 from cacmpi.studies.model import Case, Study
@@ -24,6 +24,7 @@ from cacmpi.studies.stress_strain import study as stress_strain
 
 STUDIES = {
     "hugoniot": hugoniot.STUDY,
+    "spall": spall.STUDY,
     "structure": structure.STUDY,
     "equilibration": equilibration.STUDY,
     "stress-strain": stress_strain.STUDY,

@@ -7,7 +7,7 @@ from typing import Any
 
 from cacmpi.cli.options import add_set, add_walltime, items, one, path
 from cacmpi.config import dump_config, load_config
-from cacmpi.config.rules.lattices import LATTICES
+from cacmpi.config.rules.lattices import FILE, LATTICES
 from cacmpi.config.text import values
 from cacmpi.config.text.composition import composition, formula
 from cacmpi.config.text.directions import direction
@@ -15,6 +15,7 @@ from cacmpi.config.text.elements import find_element
 from cacmpi.errors import InputError
 from cacmpi.studies.model import Study
 from cacmpi.studies.runner.request import Request, stated_keys
+from cacmpi.studies.sizes import SHEET
 
 
 def _whole(low: int, high: int) -> Callable[[str], int]:
@@ -41,6 +42,12 @@ def _velocity(text: str) -> float:
     return speed
 
 
+def _thickness(text: str) -> float:
+    if (length := values.number(text, values.LENGTH)) < 30:
+        raise ValueError(f"{text} is under 3 nm; write its unit, as in 20nm")
+    return length
+
+
 def _temperature(text: str) -> float:
     if (kelvin := values.number(text, values.TEMPERATURE)) <= 0:
         raise ValueError(f"{text} is not above 0 K")
@@ -56,9 +63,10 @@ def _share(text: str) -> float:
 # option -> the reader of one item, and its help
 _LISTS: dict[str, tuple[Callable[[str], Any], str]] = {
     "materials": (_material, "as in Cu,Al; in 3D any elements or alloys, as in Cu,Ni,Cu50Ni50"),
-    "directions": (lambda text: direction(text, ""), "as in 112,110,chain; in 3D 100,110,111"),
+    "directions": (str.strip, "as in 112,110,chain; in 3D 100,110,111"),
     "strains": (values.strain, "as in 2%%,5%%,8%%"),
-    "velocities": (_velocity, "of a piston, km/s, as in 0.3,1,2,4; in place of --strains"),
+    "velocities": (_velocity, "of a piston or a flyer, km/s, as in 0.3,1,2,4"),
+    "thicknesses": (_thickness, "of the target, as in 20nm,40nm,80nm"),
     "temperatures": (_temperature, "K, as in 100,300"),
     "element_sites": (_whole(2, 257), "sites along an element's edge, as in 9,33"),
     "columns": (_whole(1, 10**9), "lengths of the whole domain, as in 990,9900"),
@@ -102,6 +110,8 @@ def make_request(arguments: argparse.Namespace, study: Study) -> Request:
         stated=list(stated_keys(base)) if base else [],
         overrides=arguments.overrides,
     )
+    if SHEET not in study.sweeps and base is None and not request.names("lattice", "sample"):
+        request = replace(request, overrides=["lattice=fcc", *request.overrides])
     for key in request.overridden():
         for owned, advice in study.owns.items():
             if f"{key}.".startswith(f"{owned}.") or owned.startswith(f"{key}."):
@@ -111,20 +121,31 @@ def make_request(arguments: argparse.Namespace, study: Study) -> Request:
             "--materials would replace the material or potential of --config or --set. Give one "
             "or the other; for a second material of your own, run the study again with another -o."
         )
-    if getattr(arguments, "velocities", None) and arguments.strains:
+    if getattr(arguments, "velocities", None) and getattr(arguments, "strains", None):
         raise InputError("--strains and --velocities each set the shocks' strength; give one.")
     lattice = request.crystal().lattice
+    if request.crystal().has_tile and FILE not in study.sweeps:
+        raise InputError(
+            f"study {study.name} needs a perfect lattice. For any other sample, use `study "
+            "hugoniot` or `study spall`, or `cacmpi run` and `cacmpi analyze`."
+        )
     if lattice not in study.sweeps:
         raise InputError(
             f"study {study.name} has no meaning for `lattice: {lattice}`: it measures the "
             f"{study.purpose}. Use `lattice: {' or '.join(study.sweeps)}`, or `cacmpi run` and "
             "`cacmpi analyze`."
         )
-    directions = LATTICES[lattice].choices["direction"]
-    if strange := set(getattr(arguments, "directions", None) or ()) - {*directions}:
+    if given := getattr(arguments, "directions", None) or []:
+        try:  # what a direction means depends on the lattice
+            given = arguments.directions = list(dict.fromkeys(direction(d, lattice) for d in given))
+        except ValueError as error:
+            raise InputError(f"argument --directions: {error}") from None
+    directions = LATTICES[lattice].choices.get("direction") or [d for d in given if d != "chain"]
+    if strange := {*given} - {*directions}:
         raise InputError(
             f"--directions {min(strange)} has no meaning for `lattice: {lattice}`; use "
-            f"{', '.join(directions)}, or change the lattice with --set."
+            f"{', '.join(LATTICES[lattice].choices.get('direction', ['Miller indices']))}, or "
+            "change the lattice with --set."
         )
     usual = dict(study.sweeps[lattice])
     if request.names("material", "composition", "potential"):

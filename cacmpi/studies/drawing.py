@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from cacmpi.analysis.style import BLUE, GREEN, RED, new_figure
+from cacmpi.analysis.style import BLUE, COLOURS, GREEN, RED, new_figure
 from cacmpi.studies.model import Row, column
 
 LOOKS: dict[str, dict[str, Any]] = {
@@ -20,7 +20,15 @@ GREY = "0.45"
 
 
 def direction_label(direction: str) -> str:
-    return direction if direction == "chain" else f"[{direction}]"
+    return {"chain": "chain", "x": "along x,"}.get(direction, f"[{direction}]")
+
+
+def look_of(direction: str) -> dict[str, Any]:
+    others = COLOURS[3:]
+    return LOOKS.get(direction) or {
+        "color": others[sum(map(ord, direction)) % len(others)],
+        "marker": "D",
+    }
 
 
 def material_panels(

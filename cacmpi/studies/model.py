@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cacmpi.config import Config
+from cacmpi.config.sections import Sample
 from cacmpi.errors import Notice, RunError
 from cacmpi.studies.runner.request import Request
 
@@ -80,11 +81,29 @@ def case_name(material: str, *parts: str) -> str:
     return "_".join([re.sub(r"[^A-Za-z0-9]+", "-", material).strip("-")[:40] or "material", *parts])
 
 
+def material_of(config: Config) -> str:
+    """What a table or a plot calls the sample."""
+    sample = config.sample or Sample()
+    name = sample.file.name if sample.file else config.material.name
+    name += " polycrystal" * bool(sample.grain_size)
+    return name + (f", {sample.porosity:.0%} porous" if sample.porosity else "")
+
+
+def direction_of(config: Config) -> str:
+    """`x` for a sample that has no one orientation."""
+    return (
+        "x"
+        if config.sample and (config.sample.file or config.sample.grain_size)
+        else config.direction
+    )
+
+
 def seeded_case(config: Config, parts: Sequence[str], **labels: Any) -> Case:
     """A case with thermal noise of its own, so that the errors of a sweep are independent."""
-    name = case_name(config.material.name, config.direction, *parts)
+    material, direction = material_of(config), direction_of(config)
+    name = case_name(material, direction.replace(" ", "."), *parts)
     seed = (config.seed + zlib.crc32(name.encode())) % 2**63
-    where = {"material": config.material.name, "direction": config.direction}
+    where = {"material": material, "direction": direction}
     return Case(name, config.model_copy(update={"seed": seed}), {**where, **labels})
 
 

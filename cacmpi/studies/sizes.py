@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple, TypeVar
 
 from cacmpi.config import Config, Length
+from cacmpi.config.rules.lattices import LATTICES
 from cacmpi.driver.planning.plan import make_plan
 from cacmpi.errors import InputError
 
@@ -15,6 +16,10 @@ Entry = TypeVar("Entry")
 
 def on_metals(entry: Entry) -> dict[str, Entry]:
     return {"fcc": entry, "bcc": entry}
+
+
+def on_any_sample(entry: Entry) -> dict[str, Entry]:
+    return {lattice: entry for lattice in LATTICES if lattice != SHEET}
 
 
 class Size(NamedTuple):

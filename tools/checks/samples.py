@@ -8,6 +8,10 @@ from typing import Any, NamedTuple
 from references.sample_piston import lammps_piston
 
 import cacmpi
+from cacmpi.analysis.front.waves import find_front
+from cacmpi.analysis.runfile import read_run
+from cacmpi.analysis.states.means import measure_state
+from cacmpi.analysis.statistics import drift_rate
 from checks.figures import Figure, close_to, under
 from checks.metals import wheel_file
 
@@ -27,14 +31,14 @@ class Case(NamedTuple):
     step: float = 0.002
 
 
-def _eam(name: str, symbols: str) -> tuple[dict[str, Any], str]:
+def eam(name: str, symbols: str) -> tuple[dict[str, Any], str]:
     style = "eam/fs" if name.endswith("fs") else "eam/alloy"
     commands = f'pair_style {style}/opt\npair_coeff * * "{wheel_file(name)}" {symbols}'
     return {"potential": {"file": wheel_file(name)}}, commands
 
 
 def cases() -> dict[str, Case]:
-    copper = _eam("Cu_mishin1.eam.alloy", "Cu")
+    copper = eam("Cu_mishin1.eam.alloy", "Cu")
     grains = {"lattice": "fcc", "sample": {"grain_size": "3 nm"}, "domain": {"width": "3.3 nm"}}
     melt = {"lattice": "fcc", "composition": "Cu50Zr50", "temperature": 2600}
     melt |= {"domain": {"width": "2 nm"}, "sample": {"settle": "8 ps"}}
@@ -47,10 +51,10 @@ def cases() -> dict[str, Case]:
     liquid = {"lattice": "fcc", "temperature": 100, "domain": {"width": "3 nm"}, "sample": {}}
     return {
         "polycrystal": Case([grains], *copper, 1.6, 6.4, 360),
-        "glass": Case([melt, {}], *_eam("CuZr_mm.eam.fs", "Cu Zr"), 1.5, 5.9),
+        "glass": Case([melt, {}], *eam("CuZr_mm.eam.fs", "Cu Zr"), 1.5, 5.9),
         "magnesium": Case(
             [{"lattice": "hcp", "material": "Mg"}],
-            *_eam("Mg_mm.eam.fs", "Mg"),
+            *eam("Mg_mm.eam.fs", "Mg"),
             3,
             8.6,
             480,
@@ -122,3 +126,27 @@ def against_lammps() -> Iterator[Figure]:
             | ({"shock_speed": 0.01} if name == "argon" else {})
         )
         yield from compared(name, case, shares)
+
+
+def steady() -> Iterator[Figure]:
+    """100 ps through the polycrystal: its halves, and the material ahead against the sample."""
+    case = cases()["polycrystal"]
+    sample = {"file": settled_file("polycrystal", case)}
+    settings = piston(case.velocity, case.window, 100, sample=sample) | case.common
+    result = cacmpi.analyze(folder := kept_run("polycrystal-100ps", settings))
+    yield from jump_conditions("100 ps", result)
+    with read_run(folder) as run:
+        front = find_front(run)
+        halves = run.halves(front.frames)
+        early, late = (drift_rate(run.time[h], front.mean_positions[h]).times(0.1) for h in halves)
+        yield close_to("U, second half against first", *late, early.value, 0.005)
+        for side, names in (
+            ("behind", ("stress_xx", "temperature")),
+            ("ahead", ("density", "temperature", "share_fcc")),
+        ):
+            early, late = (measure_state(run, getattr(front, side).during(h)) for h in halves)
+            for name in names:
+                label = f"{name} {side}, second half against first"
+                yield close_to(label, *late.mean(name), early.values[name], 0.02)
+        yield close_to("density ahead", *late.mean("density"), run.file.attrs["density"], 0.005)
+        yield close_to("temperature ahead", *late.mean("temperature"), 300, 0.02)

@@ -6,14 +6,15 @@ from typing import Any
 
 from cacmpi.config import Config
 from cacmpi.config.rules.lattices import LATTICES
+from cacmpi.errors import InputError
 from cacmpi.studies.model import PAPER_MATERIALS, Case, percent, seeded_case
 from cacmpi.studies.runner.request import Request
-from cacmpi.studies.sizes import SHEET, STEPS, Size, on_metals
+from cacmpi.studies.sizes import SHEET, STEPS, Size, on_any_sample, on_metals
 
 _OPTIONS: dict[str, Any] = {"directions": (), "strains": (), "velocities": (), "repeats": (1,)}
 SWEEPS: dict[str, dict[str, Any]] = {
     SHEET: {"materials": PAPER_MATERIALS, **_OPTIONS},
-    **on_metals({"materials": (), **_OPTIONS}),
+    **on_any_sample({"materials": (), **_OPTIONS}),
 }
 VELOCITIES = (0.3, 1.0, 2.0, 4.0)  # km/s; in Cu, from elastic to molten
 STRONGEST = 0.08  # for a material whose elastic limit the paper does not give
@@ -45,7 +46,7 @@ _SIZES = {
 # A sample narrower than these cannot slip.
 _PISTON_SIZES = {
     SHEET: {"quick": Size("100 nm", 0, 36, 60, 120), "paper": Size("500 nm", 0, 72, 1000, 1000)},
-    **on_metals(
+    **on_any_sample(
         {
             "quick": Size("30 nm", 0, "3.6 nm", 14, 140),
             "paper": Size("60 nm", 0, "5.4 nm", 100, 400),
@@ -68,7 +69,14 @@ Shock = tuple[Config, str, dict[str, Any]]
 
 def cases(request: Request) -> list[Case]:
     sweeps = request.sweeps
-    is_piston = request.shock_model() == "piston" and not sweeps["strains"]
+    directions = {*sweeps["directions"]} - {*_SIZES.get(request.crystal().lattice, ())}
+    needs_piston = request.crystal().has_tile or bool(directions)
+    if needs_piston and sweeps["strains"]:
+        raise InputError(
+            "--strains is only for a perfect fcc or bcc crystal along 100, 110 or 111. Use "
+            "--velocities."
+        )
+    is_piston = (request.shock_model() == "piston" or needs_piston) and not sweeps["strains"]
     shocks = _by_velocity if sweeps.get("velocities") or is_piston else _by_strain
     return [
         seeded_case(config, [strength, f"seed{n}"], **label, seed=n)
@@ -94,10 +102,10 @@ def _by_strain(request: Request, base: Config) -> Iterator[Shock]:
 
 
 def _by_velocity(request: Request, base: Config) -> Iterator[Shock]:
-    size = _PISTON_SIZES[base.lattice][request.preset]
+    size, usual = _PISTON_SIZES[base.lattice][request.preset], _PISTON | request.own_width()
     for direction in request.sweeps["directions"] or [request.direction()]:
         for velocity in request.sweeps.get("velocities") or VELOCITIES:
-            swept = {"direction": direction, "shock.particle_velocity": velocity}
+            swept = request.along(direction) | {"shock.particle_velocity": velocity}
             duration = size.duration * min(_BRIEFER_ABOVE[request.preset] / velocity, 1)
-            config = request.config(base, size._replace(duration=duration), _PISTON, swept)
+            config = request.config(base, size._replace(duration=duration), usual, swept)
             yield config, f"{velocity:.10g}kms", {"applied_velocity": velocity}

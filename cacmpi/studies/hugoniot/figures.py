@@ -15,16 +15,16 @@ from cacmpi.errors import InputError
 from cacmpi.physics.shock_models import eulerian_stress
 from cacmpi.studies.drawing import (
     GREY,
-    LOOKS,
     direction_label,
     draw_points,
+    look_of,
     material_panels,
     with_legend,
 )
 from cacmpi.studies.hugoniot import piston_figures
 from cacmpi.studies.hugoniot.fits import Series
 from cacmpi.studies.hugoniot.models import ANALYTIC, lattice_states, predictions
-from cacmpi.studies.model import column
+from cacmpi.studies.model import column, direction_of, material_of
 
 STRAIN, SPEED = "compressive strain ε (%)", "shock speed U (km/s)"
 _LITERATURE = {
@@ -50,10 +50,10 @@ def against_velocity(series: Sequence[Series]) -> Figure:
     figure, panels = material_panels(_materials(series), "particle velocity v (km/s)", SPEED)
     _draw_speeds(series, panels, "particle_velocity", 1)
     for name, (axes,) in panels.items():
-        fits = [one for one in series if one.fit and one.config.material.name == name]
+        fits = [one for one in series if one.fit and material_of(one.config) == name]
         for line, (config, points, _, fit) in enumerate(fits):
             assert fit is not None
-            colour = LOOKS[config.direction]["color"]
+            colour = look_of(direction_of(config))["color"]
             v = np.array([0, max(column(points, "particle_velocity"))])
             axes.plot(v, fit["C0"] + fit["S"] * v, color=colour, linewidth=0.9)
             text = (
@@ -100,7 +100,7 @@ def jump_conditions(series: Sequence[Series]) -> Figure:
     labels = "mass: (v − εU) / v (%)", "momentum: (σ − ρ₀Uv) / σ (%)"
     figure, panels = material_panels(_materials(series), STRAIN, *labels)
     for one in series:
-        for axes, name in zip(panels[one.config.material.name], ("mass", "momentum"), strict=True):
+        for axes, name in zip(panels[material_of(one.config)], ("mass", "momentum"), strict=True):
             axes.axhline(0, color=GREY, linewidth=0.6)
             key = f"{name}_jump_departure"
             draw_points(axes, one.points, "strain", key, (100, 100), **_look(one))
@@ -111,7 +111,7 @@ def _draw_speeds(series: Sequence[Series], panels: dict[str, Any], x: str, scale
     for one, axes, is_first in _each(series, panels):
         draw_points(axes, one.points, x, "shock_speed", (scale, 1), **_look(one))
         config, strains = one.config, _strains(series, one)
-        dotted = {"color": LOOKS[config.direction]["color"], "linestyle": ":"}
+        dotted = {"color": look_of(direction_of(config))["color"], "linestyle": ":"}
         curves = [(lattice_states(config, one.driving, strains), dotted)]
         if is_first and config.lattice in ANALYTIC:
             found = predictions(config, strains)
@@ -139,8 +139,8 @@ def _strains(series: Sequence[Series], like: Series) -> Floats:
 
 
 def _materials(series: Sequence[Series]) -> list[str]:
-    return [one.config.material.name for one in series]
+    return [material_of(one.config) for one in series]
 
 
 def _look(one: Series) -> dict[str, Any]:
-    return {**LOOKS[one.config.direction], "label": direction_label(one.config.direction)}
+    return {**look_of(direction_of(one.config)), "label": direction_label(direction_of(one.config))}

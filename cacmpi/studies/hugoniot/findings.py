@@ -6,7 +6,7 @@ import numpy as np
 
 from cacmpi.analysis.result import with_error
 from cacmpi.studies.hugoniot.fits import Series
-from cacmpi.studies.model import Row, grouped
+from cacmpi.studies.model import Row, direction_of, grouped, material_of
 
 STEADY_TIME = 20  # ps
 _STRENGTHS = {"applied_strain": "{:.1%}", "applied_velocity": "{:g} km/s"}
@@ -15,7 +15,7 @@ _STRENGTHS = {"applied_strain": "{:.1%}", "applied_velocity": "{:g} km/s"}
 def findings(series: Sequence[Series], scatter: Sequence[Row]) -> list[str]:
     lines = ["Hugoniots U = C0 + S·v, fitted to the measured U and v"]
     for one in series:
-        lines.append(f"  {one.config.material.name} {one.config.direction:<6}{_fit(one)}")
+        lines.append(f"  {material_of(one.config)} {direction_of(one.config):<6}{_fit(one)}")
         lines += _pistons(one.points)
     pistons = [one.config for one in series if "applied_velocity" in one.points[0]]
     if any(config.time.duration < STEADY_TIME for config in pistons):
@@ -75,7 +75,8 @@ def _pistons(points: Sequence[Row]) -> Iterator[str]:
             text += f", precursor {row['precursor_speed']:.2f} km/s"
         yield (
             f"    {_strength(row)}: {text}, {row['stress_jump']:.1f} GPa, "
-            f"{row['temperature_behind']:.0f} K, {row['state_behind']}"
+            f"{row['temperature_behind']:.0f} K, "
+            f"{row['state_behind'].replace('unknown', 'no structure to judge yield by')}"
         )
 
 

@@ -9,7 +9,7 @@ from cacmpi.analysis.statistics import fit_line
 from cacmpi.config import Config
 from cacmpi.physics.shock import ShockState
 from cacmpi.studies.hugoniot.models import lattice_states
-from cacmpi.studies.model import Row, column
+from cacmpi.studies.model import Row, column, direction_of, material_of
 
 COMPARED = (0.02, 0.08)  # the strains over which a fit is held against the lattice model
 
@@ -55,8 +55,8 @@ def _line(config: Config, points: Sequence[Row]) -> Row:
     errors = np.maximum(np.hypot(speed_error, slope * velocity_error), 1e-9)
     line = fit_line(velocity, speed, errors)
     return {
-        "material": config.material.name,
-        "direction": config.direction,
+        "material": material_of(config),
+        "direction": direction_of(config),
         "points": len(points),
         "C0": line.intercept,
         "C0_error": line.intercept_error,

@@ -56,7 +56,8 @@ def experiment(config: Config) -> Experiment | None:
     is_own = (preset.get("C0"), preset.get("S")) != (material.C0, material.S)
     if is_own and material.C0 is not None and material.S is not None:
         return Experiment(material.C0, material.S, material.density)
-    return EXPERIMENTS.get(material.name)
+    is_other = config.sample is not None and (config.sample.file or config.sample.porosity)
+    return None if is_other else EXPERIMENTS.get(material.name)
 
 
 def predictions(config: Config, strains: Iterable[float]) -> dict[str, list[ShockState]]:

@@ -9,17 +9,17 @@ from matplotlib.figure import Figure
 from cacmpi.analysis.style import BLACK
 from cacmpi.studies.drawing import (
     GREY,
-    LOOKS,
     direction_label,
     draw_points,
+    look_of,
     material_panels,
     with_legend,
 )
 from cacmpi.studies.hugoniot.fits import Series
 from cacmpi.studies.hugoniot.models import experiment
-from cacmpi.studies.model import column, grouped
+from cacmpi.studies.model import column, direction_of, grouped, material_of
 
-_MARKERS = {"elastic": "o", "plastic": "s", "disordered": "^"}
+_MARKERS = {"elastic": "o", "plastic": "s", "disordered": "^", "unknown": "v"}
 _STRESS = "stress jump σxx (GPa)"
 
 
@@ -27,7 +27,7 @@ def speeds(series: Sequence[Series]) -> Figure:
     labels = "particle velocity v (km/s)", "shock speed U (km/s)"
     figure, panels = _draw(series, "particle_velocity", "shock_speed", labels)
     for one in series:
-        axes, colour = panels[one.config.material.name], LOOKS[one.config.direction]["color"]
+        axes, colour = panels[material_of(one.config)], look_of(direction_of(one.config))["color"]
         if split := [row for row in one.points if row.get("precursor_speed") is not None]:
             look: dict[str, Any] = {"marker": "D", "markerfacecolor": "none"}
             draw_points(axes, split, "particle_velocity", "precursor_speed", color=colour, **look)
@@ -41,7 +41,7 @@ def speeds(series: Sequence[Series]) -> Figure:
 def volume(series: Sequence[Series]) -> Figure:
     figure, panels = _draw(series, "volume", "stress_jump", ("volume V / V₀", _STRESS))
     for one in series:
-        draw_experiment(panels[one.config.material.name], series, one, "volume", "stress_jump")
+        draw_experiment(panels[material_of(one.config)], series, one, "volume", "stress_jump")
     for axes in panels.values():
         axes.set(xlim=(None, 1), ylim=(0, None))
     return with_legend(figure)
@@ -78,16 +78,18 @@ def draw_experiment(
 def _draw(
     series: Sequence[Series], x: str, y: str, labels: tuple[str, str]
 ) -> tuple[Figure, dict[str, Any]]:
-    figure, columns = material_panels([one.config.material.name for one in series], *labels)
+    figure, columns = material_panels([material_of(one.config) for one in series], *labels)
     panels = {name: axes for name, (axes,) in columns.items()}
     for one in series:
-        axes, colour = panels[one.config.material.name], LOOKS[one.config.direction]["color"]
+        axes, colour = panels[material_of(one.config)], look_of(direction_of(one.config))["color"]
         points = [
             row | {"volume": 1 - row["strain"], "volume_error": row["strain_error"]}
             for row in one.points
         ]
         for (state,), rows in grouped(points, "state_behind").items():
-            label = f"{direction_label(one.config.direction)} {state}"
+            label = (
+                f"{direction_label(direction_of(one.config))} {state.replace('unknown', 'shock')}"
+            )
             look: dict[str, Any] = {"marker": _MARKERS[state], "markersize": 6, "capsize": 0}
             draw_points(axes, rows, x, y, color=colour, label=label, **look)
     return figure, panels

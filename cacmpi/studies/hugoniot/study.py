@@ -17,7 +17,7 @@ MEASURED = (
     *("shock_speed", "particle_velocity", "strain", "stress_jump", "paper_stress_jump"),
     *("temperature_behind", "temperature_ahead", "mass_jump_departure", "momentum_jump_departure"),
 )
-_WHERE_GIVEN = ("precursor_speed", "shear_stress_behind", "density_behind")
+_WHERE_GIVEN = ("precursor_speed", "shear_stress_behind", "density_behind", "density_ahead")
 
 
 def measure(place: Path) -> Row:
@@ -26,6 +26,7 @@ def measure(place: Path) -> Row:
         raise Unmeasured(result["warnings"])
     with read_run(place) as run:
         state = json.loads(run.file.attrs.get("driving_state", "null"))
+        result["is_perfect"] = not run.period
         result["has_new_defects"] = has_new_defects(run)
     driving = state and ShockState(*(state[field.name] for field in fields(ShockState)))
     return result | {"driving_state": driving}
@@ -72,7 +73,9 @@ def _point(item: Measured) -> Row:
 
 def _state_behind(values: Row) -> str:
     if values.get("structure_behind"):
-        return state_of(values["structure_behind"], values["structure_ahead"])
+        return state_of(
+            values["structure_behind"], values["structure_ahead"], values.get("is_perfect", True)
+        )
     return "plastic" if values["has_new_defects"] else "elastic"
 
 

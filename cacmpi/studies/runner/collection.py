@@ -8,7 +8,7 @@ from pathlib import Path
 import yaml
 
 from cacmpi.analysis.plots.titles import drive_of, potential_name
-from cacmpi.analysis.result import REST_UNITS, SHOCK_UNITS
+from cacmpi.analysis.result import IMPACT_UNITS, REST_UNITS, SHOCK_UNITS
 from cacmpi.config import dump_config
 from cacmpi.errors import InputError, RunError
 from cacmpi.io.storage.atomic import writing
@@ -30,7 +30,12 @@ _BY_UNIT = {
     "Å/ps": "roughness_rate",
     "s": " ".join(["step_time all_atom_step_time imbalance_time", *(f"{p}_time" for p in PHASES)]),
 }
-UNITS = SHOCK_UNITS | REST_UNITS | {k: u for u, keys in _BY_UNIT.items() for k in keys.split()}
+UNITS = (
+    SHOCK_UNITS
+    | REST_UNITS
+    | IMPACT_UNITS
+    | {k: u for u, keys in _BY_UNIT.items() for k in keys.split()}
+)
 
 
 def collect(study: Study, cases: Sequence[Case], folder: Path, world: World) -> list[str]:

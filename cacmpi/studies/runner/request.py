@@ -12,7 +12,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from cacmpi.config import Config, flatten, make_config, parse_config, with_overrides
-from cacmpi.config.rules.defaults import without_defaults
+from cacmpi.config.rules.defaults import defaults_for, without_defaults
+from cacmpi.config.rules.lattices import FILE
 from cacmpi.config.text.document import parse_document
 from cacmpi.config.text.elements import find_element
 from cacmpi.errors import InputError
@@ -23,8 +24,8 @@ Settings = Mapping[str, Any]  # dotted config key -> value
 SHORTEST_INTERVAL = 0.1  # ps; closer frames repeat each other
 
 # What makes a base config one particular run. The study chooses these afresh.
-_RUN_KEYS = ("direction", "shock", "domain", "output", "relax", "start_from")
-_CRYSTAL_KEYS = ("lattice", "material", "composition", "potential")
+_RUN_KEYS = ("direction", "shock", "target", "domain", "output", "relax", "start_from")
+_CRYSTAL_KEYS = ("lattice", "material", "composition", "potential", "sample")
 _NO_TRAVELLING_SHOCK = (
     ("mesh", "ends", "periodic"),
     ("thermostat", "region", "all"),
@@ -53,7 +54,7 @@ class Request:
         base = parse_config(self.base) if self.base else make_config({})
         kept = {key: v for key, v in without_defaults(base).items() if key not in _RUN_KEYS}
         for section, key, value in _NO_TRAVELLING_SHOCK:
-            if kept[section][key] == value:
+            if kept[section].get(key) == value:
                 del kept[section][key]
         chosen = [
             item
@@ -75,6 +76,8 @@ class Request:
 
     def fixes_material(self) -> bool:
         """A pair potential belongs to one material, where an EAM potential may serve several."""
+        if self.crystal().lattice == FILE:
+            return True
         if self.crystal().potential.style == "eam":
             return replace(self, stated=[]).names("material", "composition")
         return self.names("material", "potential")
@@ -84,6 +87,27 @@ class Request:
         crystal = self.crystal()
         base = parse_config(self.base) if self.base else crystal
         return (base if "direction" in self.stated else crystal).direction
+
+    def along(self, direction: str) -> dict[str, Any]:
+        """The setting for a direction. A file or a polycrystal has none."""
+        sample = self.crystal().sample
+        if sample is None or not (sample.file or sample.grain_size):
+            return {"direction": direction}
+        if self.sweeps.get("directions"):
+            raise InputError("--directions has no meaning for a sample file or a polycrystal.")
+        return {}
+
+    def own_width(self) -> dict[str, Any]:
+        """For a sample with a size of its own, the setting that leaves its width as the base has
+        it.
+        """
+        if (
+            defaults_for(self.crystal()).get("domain.width") is not None
+            or not self.crystal().sample
+        ):
+            return {}
+        width = parse_config(self.base).domain.width if self.base else None
+        return {"domain.width": [f"{side} Å" for side in width] if width else "default"}
 
     def shock_model(self) -> str:
         """That of `--set`, or of the base."""
@@ -96,14 +120,16 @@ class Request:
         usual = {**size.settings(base), **usual}
         if size.step is not None and "time.step" not in self.stated:
             usual["time.step"] = size.step
-        layers = [*_as_overrides(usual), *self.overrides, *_as_overrides(swept)]
-        config = self._layered(base, layers)
+        config = self.unsized(base, usual, swept)
         if size.frames is None or "output.profile_every" in self.overridden():
             return config
         interval = max(config.time.duration / size.frames, SHORTEST_INTERVAL)
         if config.time.step != "auto":
             interval = round(interval / config.time.step) * config.time.step
         return with_overrides(config, [f"output.profile_every={interval:.12g}"])
+
+    def unsized(self, base: Config, usual: Settings, swept: Settings) -> Config:
+        return self._layered(base, [*_as_overrides(usual), *self.overrides, *_as_overrides(swept)])
 
     def _layered(self, base: Config, layers: list[str]) -> Config:
         try:
@@ -132,4 +158,4 @@ def _settings(override: str) -> dict[str, Any]:
 
 
 def _as_overrides(settings: Settings) -> list[str]:
-    return [f"{key}={json.dumps(value)}" for key, value in settings.items()]
+    return [f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in settings.items()]

@@ -1,0 +1,112 @@
+"""Flyers and pulses on finite targets: against LAMMPS, and a window against the whole target."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from references.impact import lammps_impact
+from scipy.ndimage import uniform_filter1d
+
+import cacmpi
+from checks.figures import Figure, close_to, under
+from checks.samples import KEPT, eam, kept_run
+
+COPPER, IRON = ("fcc", "Cu", "Cu_mishin1.eam.alloy"), ("bcc", "Fe", "Fe_mm.eam.fs")
+
+
+def flyer(velocity: float, thickness: float) -> dict[str, Any]:
+    return {"model": "flyer", "velocity": velocity, "thickness": thickness}
+
+
+RAMP = {"model": "piston", "particle_velocity": 0.25, "rise": 4, "duration": 8}
+# The metal, the drive, the target's thickness and width in Å, and ps.
+CASES = {
+    "ramp": (COPPER, RAMP, 300, 18, 22),
+    "weak-flyer": (COPPER, flyer(0.4, 100), 300, 18, 20),
+    "iron-flyer": (IRON, flyer(1.6, 80), 160, 26, 12),
+}
+
+
+def settings(metal: tuple[str, ...], drive: dict, thickness: float, width: float) -> dict[str, Any]:
+    crystal = {"lattice": metal[0], "material": metal[1], "domain": {"width": width}}
+    return (
+        crystal | eam(metal[2], metal[1])[0] | {"shock": drive, "target": {"thickness": thickness}}
+    )
+
+
+def trace_misfit(folder: Path, time: np.ndarray, velocity: np.ndarray, until: float) -> float:
+    """rms up to `until` ps, over the peak, with both traces smoothed over 0.5 ps."""
+    ours = np.loadtxt(folder / "free_surface.csv", delimiter=",", skiprows=1)
+    pair = np.interp(time, ours[:, 0], ours[:, 1]), velocity
+    first, second = (uniform_filter1d(v, 5, mode="nearest")[time <= until] for v in pair)
+    return float(np.sqrt(np.mean((first - second) ** 2)) / second.max())
+
+
+def _reference(name: str, folder: Path) -> dict[str, Any]:
+    metal, drive, _, _, duration = CASES[name]
+    if not (path := KEPT / f"{name}-lammps.json").exists():
+        with h5py.File(folder / "run.h5") as file:
+            constant, width = file.attrs["lattice_constant"], file.attrs["width"][0]
+            start, thickness = file.attrs["target_start"], file.attrs["target_thickness"]
+        planes = round(2 * start / constant + 0.5), round(2 * thickness / constant)
+        crystal = metal[0], constant, eam(metal[2], metal[1])[1], round(width / constant)
+        path.write_text(json.dumps(lammps_impact(*crystal, planes, drive, duration)))
+    return json.loads(path.read_text())
+
+
+def against_lammps() -> Iterator[Figure]:
+    """A ramp and a flyer into copper, and a flyer into iron, against LAMMPS."""
+    for name, (*case, duration) in CASES.items():
+        folder = kept_run(name, settings(*case) | {"time": {"duration": duration}})
+        ours, theirs = cacmpi.analyze(folder), _reference(name, folder)
+        trace = np.array(theirs["time"]), np.array(theirs["velocity"])
+        yield under(
+            f"{name}: trace", trace_misfit(folder, *trace, ours["pullback_time"]), 0.04, ".1%"
+        )
+        yield close_to(
+            f"{name}: peak tension", ours["peak_tension"], 0, theirs["peak_tension"], 0.05
+        )
+        yield Figure(f"{name}: LAMMPS's in sharp slices", f"{theirs['peak_tension_sharp']:.3f}")
+        verdicts = str(ours["spalled"]), str(theirs["spalled"])
+        yield Figure(f"{name}: spalled", *verdicts, verdicts[0] != verdicts[1])
+        if ours["spalled"] and theirs["spalled"]:
+            pair = ours["spall_thickness"], 0, theirs["spall_thickness"]
+            yield close_to(f"{name}: spall thickness", *pair, 0.15)
+
+
+def _in_window(given: dict[str, Any], length: str) -> dict[str, Any]:
+    return given | {
+        "window": {"method": "conveyor"},
+        "domain": given["domain"] | {"fine_columns": length},
+    }
+
+
+def _seconds(folder: Path) -> float:
+    with h5py.File(folder / "run.h5") as file:
+        return float(file["timing/total"][()])
+
+
+def window() -> Iterator[Figure]:
+    """A 20 nm flyer at 0.8 km/s into 400 nm of copper: a 100 nm window against the whole."""
+    given = settings(COPPER, flyer(0.8, 200), 4000, 14.5) | {"time": {"duration": 104}}
+    folders = kept_run("400nm-window", _in_window(given, "100 nm")), kept_run("400nm", given)
+    moving, whole = map(cacmpi.analyze, folders)
+    for key, share in ("arrival_time", 0.003), ("free_surface_peak", 0.03), ("peak_tension", 0.05):
+        yield close_to(key, moving[key], 0, whole[key], share)
+    yield under(
+        "time, over the whole target's", _seconds(folders[0]) / _seconds(folders[1]), 0.5, ".2f"
+    )
+    yield Figure("warnings", " ".join(moving["warning_codes"]) or "none")
+
+
+def micron() -> Iterator[Figure]:
+    """A 60 nm flyer at 1.5 km/s into 1 µm of copper, in a window of 240 nm."""
+    given = settings(COPPER, flyer(1.5, 600), 10000, 14.5) | {"time": {"duration": 220}}
+    result = cacmpi.analyze(folder := kept_run("micron", _in_window(given, "240 nm")))
+    yield Figure("spalled", str(result["spalled"]), "True", not result["spalled"])
+    for key in "spall_strength", "peak_tension", "strain_rate", "warning_codes":
+        yield Figure(key, str(result[key]))
+    yield Figure("seconds", f"{_seconds(folder):.0f}")
