@@ -49,6 +49,23 @@ CASES = {
         shock={"model": "piston", "particle_velocity": 5},
         thermostat={"band_columns": 6},
     ),
+    "porous alloy": case(
+        2.4,
+        0.002,
+        composition="CuNi",
+        sample={"porosity": 0.15, "pore_size": 10, "settle": 0.5},
+        domain={"fine_columns": "16 nm", "width": 15},
+        shock={"model": "piston", "particle_velocity": 2.5},
+        thermostat={"band_columns": 6},
+    ),
+    "pulse in a window, spall": case(
+        9.6,
+        0.002,
+        target={"thickness": "28 nm"},
+        shock={"model": "flyer", "velocity": 3.4, "thickness": "2.2 nm"},
+        window={"method": "conveyor"},
+        domain={"fine_columns": "26 nm", "width": 12},
+    ),
 }
 
 

@@ -55,11 +55,11 @@ def cases() -> dict[str, Case]:
         "magnesium": Case(
             [{"lattice": "hcp", "material": "Mg"}],
             *eam("Mg_mm.eam.fs", "Mg"),
-            3,
-            8.6,
-            480,
-            "36 nm",
-            10,
+            4.5,
+            9.8,
+            400,
+            "30 nm",
+            8,
             0.001,
         ),
         "argon": Case([liquid, {}], argon, cut, 1, 2.8, 500, "40 nm", 40, 0.004),
@@ -103,7 +103,7 @@ def piston(velocity: float, window: str, duration: float, **more: Any) -> dict[s
 
 
 def compared(name: str, case: Case, shares: dict[str, float]) -> Iterator[Figure]:
-    sample = {"file": settled_file(name, case)}
+    sample = {"file": settled_file(name, case), "settle": 0}  # as LAMMPS takes it
     settings = piston(case.velocity, case.window, case.duration, sample=sample) | case.common
     ours, theirs = cacmpi.analyze(kept_run(name, settings)), reference(name, case)
     for key, share in shares.items():

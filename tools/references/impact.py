@@ -34,8 +34,8 @@ def lammps_impact(
             atom_modify map array
             lattice {lattice} {constant}
             region box block -0.25 {end} 0 {cells} 0 {cells}
-            region drive block INF {face} INF INF INF INF
             create_box 1 box
+            region drive block INF {face} INF INF INF INF
             create_atoms 1 box
             group drive region drive
             group target subtract all drive

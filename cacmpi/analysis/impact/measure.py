@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cacmpi.analysis.impact.damage import Voids, find_voids, peak_tension
-from cacmpi.analysis.impact.trace import Pulse, Trace, read_trace
+from cacmpi.analysis.impact.trace import Pullback, Pulse, Trace, read_trace
 from cacmpi.analysis.impact.window import check_window
 from cacmpi.analysis.result import Result, warn
 from cacmpi.analysis.runfile import RunFile
@@ -19,6 +19,7 @@ OPENING = 0.05  # growth of the void fraction in the last picosecond
 class Impact(NamedTuple):
     trace: Trace
     pulse: Pulse | None
+    pullback: Pullback | None
     voids: Voids | None  # in the last frame
 
 
@@ -40,9 +41,26 @@ def measure_impact(run: RunFile, result: Result) -> Impact:
         warn(result, "too-few-frames", text)
     if len(trace.time):
         result |= {"time_start": 0.0, "time_end": float(trace.time[-1])}
-    _record_pulse(run, pulse, voids, result)
+    pullback = None
+    if pulse is not None:
+        until = pulse.arrival + 2.5 * thickness / sound / KM_PER_S
+        pullback = trace.pullback(pulse, until, _least_pullback(pulse, voids, result))
+    impact = Impact(trace, pulse, pullback, voids)
+    _record_pulse(run, impact, result)
     check_window(run, result)
-    return Impact(trace, pulse, voids)
+    return impact
+
+
+def _least_pullback(pulse: Pulse, voids: Voids | None, result: Result) -> float:
+    """km/s. A smaller dip is the ringing of the plateau, in a run that ended before the release.
+
+    In a whole target the release takes the surface most of the way back to rest. Damage cuts it
+    short, at about the fall that the peak tension stands for.
+    """
+    if voids is None or not (voids.is_damaged or voids.is_broken):
+        return pulse.peak / 2
+    impedance = result["density_ahead"] * result["sound_speed"]
+    return float(min(0.3 * 2 * result["peak_tension"] / impedance, pulse.peak / 2))
 
 
 def _record_damage(run: RunFile, result: Result) -> Voids:
@@ -66,7 +84,8 @@ def _record_damage(run: RunFile, result: Result) -> Voids:
     return voids
 
 
-def _record_pulse(run: RunFile, pulse: Pulse | None, voids: Voids | None, result: Result) -> None:
+def _record_pulse(run: RunFile, impact: Impact, result: Result) -> None:
+    _, pulse, pullback, voids = impact
     if pulse is None:
         text = "no wave has reached the free surface, so the trace has no peak and no pullback"
         remedy = "run for longer"
@@ -74,7 +93,7 @@ def _record_pulse(run: RunFile, pulse: Pulse | None, voids: Voids | None, result
             remedy = f"the far face has not entered the window; {remedy}"
         return warn(result, "ended-before-pullback", f"{text}; {remedy}")
     result |= {"arrival_time": pulse.arrival, "free_surface_peak": pulse.peak}
-    if pulse.pullback is None:
+    if pullback is None:
         shock = run.config["shock"]
         if shock["model"] == "piston" and not shock.get("duration") and not shock.get("history"):
             text = (
@@ -87,9 +106,9 @@ def _record_pulse(run: RunFile, pulse: Pulse | None, voids: Voids | None, result
             "for longer, or shorten the pulse if it is longer than the target"
         )
         return warn(result, "ended-before-pullback", text)
-    fall, sound = pulse.pullback.fall, result["sound_speed"]
-    result |= {"pullback": fall, "pullback_time": pulse.pullback.time}
-    result["strain_rate"] = fall / (2 * sound * pulse.pullback.duration) * 1e12
+    fall, sound = pullback.fall, result["sound_speed"]
+    result |= {"pullback": fall, "pullback_time": pullback.time}
+    result["strain_rate"] = fall / (2 * sound * pullback.duration) * 1e12
     # Without damage the pullback only repeats the drive's own fall, and is no strength.
     if voids is not None and (voids.is_damaged or voids.is_broken):
         result["spall_strength"] = result["density_ahead"] * sound * fall / 2

@@ -34,7 +34,6 @@ class Pulse(NamedTuple):
     arrival: float  # ps
     peak_time: float
     peak: float  # km/s
-    pullback: Pullback | None  # None if the trace has not turned or levelled out
 
 
 @dataclass(frozen=True)
@@ -68,18 +67,26 @@ class Trace:
         half = max(first + int((velocity[first:] >= velocity[top] / 2).argmax()), 1)
         before = slice(half - 1, half + 1)
         arrival = float(np.interp(velocity[top] / 2, velocity[before], time[before]))
-        return Pulse(arrival, float(time[top]), float(velocity[top]), self._pullback(top, stop))
+        return Pulse(arrival, float(time[top]), float(velocity[top]))
 
-    def _pullback(self, top: int, stop: int) -> Pullback | None:
-        time, peak = self.time[top:stop], self.smooth[top]
+    def pullback(self, pulse: Pulse, until: float, least: float) -> Pullback | None:
+        """Of `least` km/s or more, by `until` ps; None if the trace has not turned or come to rest.
+        """
+        top, stop = self.time.searchsorted([pulse.peak_time, until])
+        time, peak = self.time[top:stop], pulse.peak
         fall = peak - self.smooth[top:stop]
         rebound = max(REBOUND * peak, NOISES * self.noise)
         # The release may take the surface all the way to rest, where it stays.
         at_rest = np.flatnonzero(fall >= peak - rebound)
-        turns = find_peaks(fall, height=max(TRUE_FALL * fall.max(), rebound), prominence=rebound)[0]
+        turns = find_peaks(
+            fall, height=max(TRUE_FALL * fall.max(), rebound, least), prominence=rebound
+        )[0]
         if not len(turns) and not len(at_rest):
             return None
-        low = int(turns[0] if len(turns) else fall.argmax())
+        if len(at_rest):
+            rising = np.append(np.diff(fall[at_rest[0] :]) > 0, False)
+            turns = np.append(turns, at_rest[0] + rising.argmin())
+        low = int(turns.min())
         start = np.flatnonzero(fall[:low] <= 0.1 * fall[low])[-1]
         end = start + int((fall[start:] >= 0.9 * fall[low]).argmax())
         begins, ends = (

@@ -47,7 +47,7 @@ def _trace(impact: Impact, result: Result) -> Figure:
             axes.set_xlim(left=pulse.arrival - 0.4 * (trace.time[-1] - pulse.arrival) - 2)
         label = f"peak, {pulse.peak:.3g} km/s"
         axes.plot(pulse.peak_time, pulse.peak, "o", color=BLACK, label=label)
-    if pulse is not None and (pullback := pulse.pullback) is not None:
+    if pulse is not None and (pullback := impact.pullback) is not None:
         label = f"pullback, {pullback.fall:.3g} km/s"
         if result["spall_strength"] is not None:
             label += f": {result['spall_strength']:.3g} GPa"
@@ -61,7 +61,7 @@ def _trace(impact: Impact, result: Result) -> Figure:
 def _space_time(run: RunFile) -> Figure:
     frames = np.unique(np.linspace(0, run.frames - 1, MOST_TIMES).round().astype(int))
     slices, places = run.file["slices"], [slice_x(run, frame) / NM for frame in frames]
-    densities = [over_gauge(run, slices["density"][frame]) for frame in frames]
+    densities = [slices["density"][frame] for frame in frames]
     filled = np.concatenate([x[d > 0][[0, -1]] for x, d in zip(places, densities, strict=True)])
     grid = np.linspace(filled.min(), filled.max(), MOST_PLACES)
     stresses = [over_gauge(run, slices["stress_xx"][frame]) for frame in frames]

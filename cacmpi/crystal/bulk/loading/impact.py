@@ -73,7 +73,7 @@ class Impact:
         return [*rear, *slab.methods_for(motions, self.feed)]
 
     def remap(self, model: Model, old: Mesh, new: Mesh, shift: int, first: int, stop: int) -> Sort:
-        return Sort(model, new, shift, first, stop, partial(self.free_columns, new))
+        return Sort(model, new, shift, first, stop, partial(self.free_columns, new), self.feed.head)
 
     def notices(self, model: Model, mesh: Mesh) -> list[Notice]:
         return softness_notices(model)

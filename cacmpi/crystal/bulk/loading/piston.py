@@ -94,7 +94,9 @@ class Piston:
         return [drag, *slab.methods_for(self.bands.motions(mesh, slab.columns), self.bands)]
 
     def remap(self, model: Model, old: Mesh, new: Mesh, shift: int, first: int, stop: int) -> Sort:
-        return Sort(model, new, shift, first, stop, lambda moves: range(new.columns))
+        return Sort(
+            model, new, shift, first, stop, lambda moves: range(new.columns), self.bands.head
+        )
 
     def notices(self, model: Model, mesh: Mesh) -> list[Notice]:
         found, width = softness_notices(model), mesh.widths[: model.lattice.axes - 1].min()

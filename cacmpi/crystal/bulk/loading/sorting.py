@@ -23,14 +23,26 @@ FreeColumns = Callable[[int], range]  # those whose atoms are not rigid, after s
 
 
 class Sort:
-    """For the new columns first..stop. New column c is sorted column c + shift."""
+    """For the new columns first..stop. New column c is sorted column c + shift.
+
+    The last `band` free columns before a rigid head are under a thermostat, and are not sorted.
+    Otherwise its edge would pick the atoms that have just swung forward, damp their way back, and
+    so push the material.
+    """
 
     def __init__(
-        self, model: Model, mesh: Mesh, shift: int, first: int, stop: int, free: FreeColumns
+        self,
+        model: Model,
+        mesh: Mesh,
+        shift: int,
+        first: int,
+        stop: int,
+        free: FreeColumns,
+        band: int,
     ) -> None:
         self._model, self._mesh, self._shift, self._owned = model, mesh, shift, (first, stop)
         self._source = tuple(map(int, source_columns(model, mesh, shift, first, stop)))
-        self._free = free
+        self._free, self._band = free, band
 
     def apply(self, slab: Slab, slots: Array, old: Floats, move: int) -> None:
         model, mesh, shift, (first, stop) = self._model, self._mesh, self._shift, self._owned
@@ -41,7 +53,8 @@ class Sort:
 
         # `move` counts this one, and a sort without a move comes after as many as it says.
         before, origin = self._free(move - bool(shift)), move * model.loading.stride.shift
-        low, high = np.clip(self._source, before.start, before.stop).tolist()
+        band = self._band * (before.stop < mesh.columns + mesh.boundary)
+        low, high = np.clip(self._source, before.start, before.stop - band).tolist()
         self._sort(rows(low, high), low, origin - shift)
         kept = min(max(before.stop - shift, first), stop) if shift else stop
         if first < kept:

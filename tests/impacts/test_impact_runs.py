@@ -1,0 +1,147 @@
+"""Flyers and pulses against acoustics, the conservation laws, and the whole target."""
+
+import json
+
+import h5py
+import numpy as np
+import pytest
+
+import cacmpi
+from cacmpi.cli import main
+from cacmpi.errors import InputError
+from cacmpi.io.formats.checkpoints import read_state
+from cacmpi.parallel.world import World
+
+WIDTH = {"width": "1.45 nm"}
+
+
+def flyer(velocity, thickness):
+    return {"model": "flyer", "velocity": velocity, "thickness": thickness}
+
+
+def config_of(shock, thickness, **more):
+    settings = {"lattice": "fcc", "shock": shock, "target": {"thickness": thickness}}
+    return cacmpi.make_config(settings | {"domain": WIDTH} | more)
+
+
+def struck(folder, *given, plots=False, **more):
+    cacmpi.run(config_of(*given, **more), folder, quiet=True)
+    return cacmpi.analyze(folder, plots=plots)
+
+
+@pytest.fixture(scope="module")
+def spalled(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("spall") / "run"
+    output = {"checkpoint_every": 7}
+    given = flyer(2, "6 nm"), "12 nm"
+    return folder, struck(folder, *given, time={"duration": 14}, output=output, plots=True)
+
+
+def test_a_weak_pulse_is_a_sound_wave(tmp_path):
+    cold = {"temperature": 20, "time": {"duration": 12}}
+    result = struck(tmp_path, flyer(0.1, "6 nm"), "18 nm", **cold)
+    # C11 = 169.9 GPa and 8.935 g/cm³ for this potential.
+    sound, impedance = 4.361, 4.361 * 8.935
+    assert result["kind"] == "impact" and result["warning_codes"] == []
+    assert result["arrival_time"] == pytest.approx(
+        result["target_thickness"] / sound / 10, rel=0.04
+    )
+    assert result["free_surface_peak"] == pytest.approx(0.1, rel=0.12)
+    assert result["peak_tension"] == pytest.approx(impedance * 0.05, rel=0.15)
+    assert (result["spalled"], result["void_fraction"], result["spall_strength"]) == (
+        False,
+        0,
+        None,
+    )
+    time = np.loadtxt(tmp_path / "free_surface.csv", delimiter=",", skiprows=1)[:, 0]
+    assert time[0] == 0 and np.diff(time).max() < 0.1001
+
+
+def test_a_strong_flyer_breaks_off_its_own_thickness(spalled):
+    folder, result = spalled
+    assert result["spalled"] and result["void_fraction"] > 0.5
+    assert result["spall_thickness"] == pytest.approx(60, rel=0.35)
+    strength = result["density_ahead"] * result["sound_speed"] * result["pullback"] / 2
+    assert result["spall_strength"] == pytest.approx(strength)
+    assert strength == pytest.approx(result["peak_tension"], rel=0.4)
+    assert result["warning_codes"] == ["too-narrow-for-voids"]
+    assert {path.stem for path in folder.glob("plots/*.png")} == {"free_surface", "xt", "voids"}
+
+
+def test_momentum_energy_and_mass_are_kept_through_the_break(spalled):
+    folder, _ = spalled
+    files = [read_state(path, World.serial()) for path in sorted(folder.glob("checkpoints/*"))]
+    before, after = (file.read(0, file.total)[:, 4].sum() for file in files)
+    assert after == pytest.approx(before, rel=1e-12)
+    with h5py.File(folder / "run.h5") as file:
+        kinetic = file["frames/kinetic_energy"][:]
+        assert np.ptp(kinetic + file["frames/potential_energy"][:]) < 1e-3 * kinetic[0]
+        density, stress = file["slices/density"][:], file["slices/stress_xx"][:]
+        masses = density.sum(axis=1) * file.attrs["slice_thickness"] / file.attrs["density"]
+        np.testing.assert_allclose(
+            masses, file["profiles/columns"].shape[1] * file.attrs["column_spacing"], 1e-4
+        )
+    assert not stress[density == 0].any()
+
+
+@pytest.mark.parametrize("duration", [1, 5])
+def test_a_run_that_ends_early_has_no_pullback(tmp_path, duration):
+    result = struck(tmp_path, flyer(0.5, "10 nm"), "12 nm", time={"duration": duration})
+    assert result["pullback"] is None and "ended-before-pullback" in result["warning_codes"]
+    assert (result["arrival_time"] is None) == (duration == 1)
+
+
+def test_a_history_drives_as_the_ramp_that_it_describes(tmp_path):
+    (tmp_path / "drive.csv").write_text("time (ps);velocity (m/s)\n0;0\n1,5;300\n")
+    piston, brief = {"model": "piston", "duration": 2}, {"time": {"duration": 4}}
+    ramp = struck(tmp_path / "a", piston | {"particle_velocity": 0.3, "rise": 1.5}, "8 nm", **brief)
+    table = struck(tmp_path / "b", piston | {"history": tmp_path / "drive.csv"}, "8 nm", **brief)
+    assert table["free_surface_peak"] == pytest.approx(ramp["free_surface_peak"], rel=1e-6)
+    assert ramp["free_surface_peak"] == pytest.approx(2 * 0.3, rel=0.08)
+
+
+def in_window(length):
+    return {"window": {"method": "conveyor"}, "domain": WIDTH | {"fine_columns": length}}
+
+
+def test_a_window_carries_the_pulse_as_the_whole_target_does(tmp_path):
+    given, more = (flyer(0.6, "4 nm"), "60 nm"), {"temperature": 50, "time": {"duration": 17}}
+    whole = struck(tmp_path / "whole", *given, **more)
+    moving = struck(tmp_path / "window", *given, **more, **in_window("36 nm"))
+    assert moving["warning_codes"] == []
+    for key, share in ("arrival_time", 0.005), ("free_surface_peak", 0.03), ("peak_tension", 0.05):
+        assert moving[key] == pytest.approx(whole[key], rel=share), key
+
+    # The same run, with a part of the pulse at the rear.
+    with h5py.File(tmp_path / "window/run.h5", "r+") as file:
+        file["profiles/stress_xx"][30, :40] += 6
+    assert "window-too-short" in cacmpi.analyze(tmp_path / "window", plots=False)["warning_codes"]
+
+
+@pytest.mark.parametrize(
+    ("shock", "message"),
+    [
+        (flyer(1, "20 nm"), "too short for the pulse.*domain.fine_columns"),
+        ({"model": "piston", "particle_velocity": 1}, "never stops"),
+    ],
+)
+def test_a_window_that_cannot_hold_the_pulse_is_refused(shock, message):
+    with pytest.raises(InputError, match=message):
+        cacmpi.check(config_of(shock, "200 nm", **in_window("40 nm")))
+
+
+def test_the_spall_study_tells_a_break_from_none(tmp_path):
+    words = [
+        "study",
+        "spall",
+        "--velocities",
+        "0.5,2.2",
+        "--thicknesses",
+        "8nm",
+        "--set",
+        "domain.width=1.45nm",
+    ]
+    assert main([*words, "-o", str(tmp_path)]) == 0
+    weak, strong = json.loads((tmp_path / "spall.json").read_text())["points"]
+    assert (weak["spalled"], weak["spall_strength"], strong["spalled"]) == (False, None, True)
+    assert 1e10 < strong["strain_rate"] < 1e12 and (tmp_path / "spall-strength.png").exists()

@@ -1,0 +1,83 @@
+"""Settling, and pistons into the settled sample."""
+
+import ase.io
+import h5py
+import numpy as np
+import pytest
+
+import cacmpi
+from cacmpi.analysis.pictures import draw_snapshots
+from cacmpi.analysis.states.structure import state_of
+
+
+def settle(path, **settings):
+    return cacmpi.write_sample(cacmpi.make_config(settings), path, quiet=True)
+
+
+def shocked(folder, **settings):
+    usual = {"shock": {"model": "piston", "particle_velocity": 0.6}, "time": {"duration": 9}}
+    usual |= {"domain": {"fine_columns": "24 nm", "width": "1.45 nm"}}
+    cacmpi.run(cacmpi.make_config(usual | settings), folder, quiet=True)
+    return cacmpi.analyze(folder, plots=False)
+
+
+def test_a_crystal_given_as_a_file_behaves_as_its_lattice(tmp_path):
+    path = tmp_path / "copper.data"
+    found = settle(path, lattice="fcc", sample={}, domain={"width": "1.45 nm"})
+    # LAMMPS gives this potential a = 3.6318 Å at 300 K.
+    assert found["density"] == pytest.approx(8.811, rel=0.002)
+    assert found["structure"]["fcc"] == 1 and found["warning_codes"] == []
+    atoms = ase.io.read(path, format="lammps-data")
+    assert len(atoms) == found["atoms"] and atoms.get_temperature() == pytest.approx(300, rel=0.1)
+    file = shocked(tmp_path / "file", sample={"file": path, "settle": 0})
+    lattice = shocked(tmp_path / "lattice", lattice="fcc")
+    for key in "shock_speed", "stress_jump", "temperature_behind", "density_ahead":
+        error = np.hypot(file[f"{key}_error"], lattice[f"{key}_error"])
+        assert abs(file[key] - lattice[key]) < 3.5 * error < 0.1 * lattice[key], key
+
+
+def test_a_sample_that_melts_says_so(tmp_path):
+    hot = {"lattice": "fcc", "material": "Al", "temperature": 1800, "domain": {"width": "1.8 nm"}}
+    found = settle(tmp_path / "melt.data", **hot, sample={"settle": "4 ps"})
+    assert "sample-molten" in found["warning_codes"] and found["structure"]["other"] > 0.95
+
+
+def test_a_shock_through_pores_meets_the_jump_conditions(tmp_path):
+    result = shocked(
+        tmp_path,
+        lattice="fcc",
+        sample={"porosity": "20%", "pore_size": "1 nm", "settle": "2 ps"},
+        shock={"model": "piston", "particle_velocity": 2},
+        domain={"fine_columns": "18 nm", "width": "1.5 nm"},
+        time={"duration": 7},
+    )
+    assert result["density_ahead"] == pytest.approx(0.8 * 8.81, rel=0.04)
+    assert result["particle_velocity"] == pytest.approx(2, rel=0.02)
+    expected = result["density_ahead"] * result["shock_speed"] * 2
+    assert result["stress_jump"] == pytest.approx(expected, rel=0.03)
+    assert result["temperature_behind"] > 2500  # about 1,900 K in solid copper
+    with h5py.File(tmp_path / "run.h5") as file:
+        period = file.attrs["sample_period"]
+    crossed = 10 * result["shock_speed"] * (result["time_end"] - result["time_start"] + 0.125)
+    assert abs(crossed - period * round(crossed / period)) < 10 * result["shock_speed"] * 0.15
+    assert "grains.png" in [path.name for path in draw_snapshots(tmp_path)]
+    dump = ase.io.read(cacmpi.export(tmp_path, "lammps")[0])
+    assert set(dump.symbols) == {"Cu"}
+
+
+def shares(fcc=0.0, hcp=0.0, bcc=0.0):
+    return {"fcc": fcc, "hcp": hcp, "bcc": bcc, "other": 1 - fcc - hcp - bcc}
+
+
+@pytest.mark.parametrize(
+    ("behind", "ahead", "state"),
+    [
+        (shares(hcp=0.995), shares(hcp=1), "elastic"),
+        (shares(hcp=0.9, fcc=0.1), shares(hcp=1), "plastic"),
+        (shares(bcc=0.5), shares(bcc=0.7), "plastic"),
+        (shares(fcc=0.69, hcp=0.03), shares(fcc=0.7, hcp=0.03), "elastic"),
+        (shares(), shares(fcc=0.01), "unknown"),
+    ],
+)
+def test_slip_is_judged_against_the_samples_own_structure(behind, ahead, state):
+    assert state_of(behind, ahead, is_perfect=False) == state
