@@ -50,6 +50,7 @@ OPTIONAL_SHOCK_UNITS = {
     **{f"{key}_behind": unit for key, unit in PROFILE_UNITS.items()},
     "density_ahead": "g/cm³",
     "energy_jump_departure": "1",
+    "peak_strain_rate": "1/s",
     "precursor_speed": "km/s",
     "plastic_speed": "km/s",
     "precursor_velocity": "km/s",
@@ -148,6 +149,9 @@ def with_error(value: float, error: float) -> str:
     """The error to two significant digits, and the value to the same place."""
     if value == error == 0:
         return "0"
+    if abs(value) >= 1e6:
+        power = floor(log10(abs(value)))
+        return f"({with_error(value / 10**power, error / 10**power)})e{power}"
     decimals = 1 - floor(log10(error)) if error > 0 else None
     if decimals is None or decimals > 8:
         return f"{value:.6g} ± {error:.2g}"

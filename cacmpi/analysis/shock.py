@@ -1,16 +1,17 @@
 """The results of a shock run: speeds, the states on either side, and the front's structure."""
 
-from math import hypot
+from math import hypot, pi, sqrt
 
 import numpy as np
 
 from cacmpi.analysis.checks.final_state import check_slip, check_wake
 from cacmpi.analysis.checks.jumps import check_jump_conditions
+from cacmpi.analysis.checks.precursor import check_precursor
 from cacmpi.analysis.checks.steadiness import check_period, check_steadiness
 from cacmpi.analysis.checks.stress import check_stress_ahead
 from cacmpi.analysis.front.roughness import measure_roughness
-from cacmpi.analysis.front.tracking import Front
-from cacmpi.analysis.front.width import measure_width
+from cacmpi.analysis.front.tracking import Front, Precursor
+from cacmpi.analysis.front.width import RISE, measure_width
 from cacmpi.analysis.result import Result, record, record_profiles, record_structure, warn
 from cacmpi.analysis.runfile import NotMeasurable, RunFile
 from cacmpi.analysis.states.means import State, measure_state
@@ -45,15 +46,15 @@ def measure_shock(run: RunFile, front: Front, result: Result) -> None:
             precursor_velocity=_jump(elastic, ahead, "velocity_x"),
             precursor_stress=_jump(elastic, ahead, "stress_xx"),
         )
-        _warn_of_two_waves(slipped, result)
+        _warn_of_two_waves(precursor, slipped, result)
+        check_precursor(run, front, elastic, result)
     check_stress_ahead(run, {name: ahead.mean(name) for name in ahead.values}, result)
     check_steadiness(run, front, (behind, ahead), result)
     check_jump_conditions(states, speeds, float(run.file.attrs["density"]), result)
     check_period(run, front, result)
     check_wake(run, front, behind, slipped, result)
     check_slip(run, behind, slipped, result)
-    if not precursor:  # a plastic front is no single step, and is not the one stored by strip
-        _record_shape(run, front, result)
+    _record_shape(run, front, _jump(behind, states[1], "strain_xx"), result)
 
 
 def _leaves_room(run: RunFile, front: Front) -> bool:
@@ -69,7 +70,7 @@ def _leaves_room(run: RunFile, front: Front) -> bool:
     return bool(rise <= LARGEST_FRONT_SHARE * behind and foot <= LARGEST_FRONT_SHARE * ahead)
 
 
-def _warn_of_two_waves(slipped: bool, result: Result) -> None:
+def _warn_of_two_waves(precursor: Precursor, slipped: bool, result: Result) -> None:
     fast, slow = (f"at {result[key]:.3g} km/s" for key in ("precursor_speed", "plastic_speed"))
     text = f"an elastic precursor {fast} outruns the plastic front {slow}"
     if not slipped:
@@ -77,11 +78,14 @@ def _warn_of_two_waves(slipped: bool, result: Result) -> None:
             f"a precursor {fast} outruns the main front {slow}, though the crystal shows no slip "
             "(so the precursor need not mark an elastic limit)"
         )
+    held = "Both are still in the window"
+    if precursor.positions is None:
+        held = "The window feeds the precursor's state, and its speed is from the jump conditions"
     warn(
         result,
         "two-waves",
-        f"{text}. No window holds both for long; the shock speed is the slower front's, and the "
-        "jumps are across both waves",
+        f"{text}. {held}; the shock speed is the slower front's, and the jumps are across both "
+        "waves",
     )
 
 
@@ -93,7 +97,8 @@ def _record_speeds(run: RunFile, front: Front, result: Result) -> list[Estimate]
     if front.precursor:
         speeds.append(front.precursor.speed.times(1 / KM_PER_S))
         record(result, plastic_speed=speeds[0], precursor_speed=speeds[1])
-        leading = front.precursor.positions[: frames.stop]
+        if front.precursor.positions is not None:
+            leading = front.precursor.positions[: frames.stop]
     result["waves"] = len(speeds)
     offset = leading - (run.low + run.high)[: frames.stop] / 2
     if run.has_piston:  # whose front comes in from the rear, and is not held at the centre
@@ -142,14 +147,19 @@ def _paper_stress(state: State) -> Estimate:
     return Estimate(stretch * stress.value, error)
 
 
-def _record_shape(run: RunFile, front: Front, result: Result) -> None:
+def _record_shape(run: RunFile, front: Front, strain: Estimate, result: Result) -> None:
+    """`strain` is the jump across this front alone."""
     frames, positions = front.frames, front.positions
     try:
-        width = measure_width(run, frames, positions, front.step, front.width)
-        record(result, front_width=width)
+        width = measure_width(run, frames, positions, front.step, front.width or margin(run))
+        # The steepest slope of the error function that was fitted, as the material passes it.
+        rate = strain.value * front.speed.value * RISE / sqrt(2 * pi) / width.value * 1e12
+        error = rate * hypot(width.error / width.value, strain.error / strain.value)
+        record(result, front_width=width, peak_strain_rate=Estimate(rate, error))
         if width.value < run.spacing / 2:
             text = "the front rises within half a column, so its width is not resolved"
             warn(result, "width-unresolved", text)
     except NotMeasurable as reason:
         warn(result, reason.code, str(reason))
-    record(result, front_roughness=measure_roughness(run, frames, positions, front.width))
+    if not front.precursor:  # the columns that are stored by strip need not be the second front's
+        record(result, front_roughness=measure_roughness(run, frames, positions, front.width))

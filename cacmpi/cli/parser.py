@@ -88,6 +88,11 @@ def build_parser(with_studies: bool = False) -> argparse.ArgumentParser:
     analyze.add_argument(
         "--lattice", action="store_true", help="draw the lattice from the snapshots"
     )
+    analyze.add_argument(
+        "--dislocations",
+        action="store_true",
+        help="measure their density in the snapshots, with OVITO",
+    )
 
     export = verb("export", "write snapshots for OVITO or ParaView, or profiles as CSV", _folder)
     export.add_argument("--format", required=True, type=str.lower, choices=["lammps", "vtk", "csv"])

@@ -102,12 +102,21 @@ def resume(arguments: Namespace, job: Job) -> int:
 def analyze(arguments: Namespace) -> None:
     from cacmpi.analysis import analyze, summary
 
+    if arguments.dislocations:
+        from cacmpi.analysis.dislocations import measure_dislocations, require_ovito
+
+        require_ovito()
     if arguments.lattice:  # first, so that a run with nothing to draw is refused before any output
         from cacmpi.analysis.pictures import draw_snapshots
 
         for path in draw_snapshots(arguments.folder):
             print(f"wrote {path}", file=sys.stderr)
     result = analyze(arguments.folder, plots=not arguments.no_plots)
+    if arguments.dislocations:
+        behind, between = (result.get(key) for key in ("particle_velocity", "precursor_velocity"))
+        level = behind and (behind + (between or 0)) / 2
+        for path in measure_dislocations(arguments.folder, level):
+            print(f"wrote {path}", file=sys.stderr)
     print(strict_json(result) if arguments.json else summary(result))
 
 

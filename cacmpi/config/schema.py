@@ -121,6 +121,7 @@ class Config(Section):
         keys = [*LATTICES[self.lattice].meaningless]
         keys += NOT_WITH_EAM if self.potential.style == "eam" else ()
         keys += ["material"] * (self.lattice == FILE and self.potential.style == "eam")
+        keys += ["window.follow"] * (self.window.follow == "auto")
         for key in [*keys, *_ONLY_IF_GIVEN]:
             *parents, name = key.split(".")
             section = content

@@ -145,6 +145,7 @@ class Thermostat(Section):
 class Window(Section):
     method: Annotated[str, one_of("conveyor", "coarsen-refine", "none")] = "conveyor"
     trigger: Annotated[str, one_of("tracked", "scheduled")] = "tracked"
+    follow: Annotated[str, one_of("auto", "leading", "plastic")] = "auto"
 
 
 class Time(Section):

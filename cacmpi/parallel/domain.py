@@ -3,7 +3,7 @@
 import numpy as np
 
 from cacmpi.arrays import Array, Floats, Ints
-from cacmpi.crystal.protocol import Mesh, Model, Remap, Slab
+from cacmpi.crystal.protocol import Feed, Mesh, Model, Remap, Slab
 from cacmpi.kernels.clock import LISTS
 from cacmpi.parallel.halo import Halo, boundary_starts
 from cacmpi.parallel.routes import Route, fetch, route
@@ -21,6 +21,7 @@ class Domain:
         self.world, self.model = world, model
         self.stopwatch = Stopwatch()
         self.image_offsets = model.sharing.image_offsets(mesh)
+        self.feed = Feed()
         self._depth = model.sharing.steps_per_exchange(mesh)
         self._conveyor: dict[int, tuple[Route, Remap]] = {}
         self._busy, self._timed = 0, 0  # ns and steps, since the times were last compared
@@ -84,9 +85,9 @@ class Domain:
         if not same:
             del self.slab, self._halo  # never two slabs in memory
             self._build(mesh, cuts)
+        self.slab.after_moves(number, self.feed)
         with self.world.together():
             remap.apply(self.slab, self.owned_slots, old, number)
-        self.slab.after_moves(number)
         if self.model.sharing.image_sources(mesh):  # the images stay where the remap put them
             before = self._boundary_means()
             self.refresh()

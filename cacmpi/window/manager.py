@@ -62,6 +62,8 @@ class Window:
             self._move(step)
         if self._shock is None or step % self._look_every:
             return
+        domain = self.domain
+        domain.feed = domain.model.moves.steer(domain.slab, domain, step, domain.feed)
         if moves := self._look(step):
             for _ in range(moves):
                 self._move(step)
@@ -131,13 +133,20 @@ class Window:
         model = self.domain.model
         low, high = model.undamped(self.domain.mesh)
         gap = min(front - low, high - front)
-        if self._stride.sorts and not self.moves:  # a piston's front enters at the rear
+        # A piston's front enters at the rear, and a plastic front may linger there.
+        is_plastic = bool(self.domain.feed.front_velocity)
+        if self._stride.sorts and not self.moves or is_plastic:
             gap = high - front
         if gap >= clearance(high - low):
             return
         leading = front > self.domain.mesh.centre
         if not self._stride.columns:
             reason = "the window does not move. Set window.method, or widen domain.fine_columns"
+        elif is_plastic:
+            reason = (
+                "the precursor that is fed in has yielded by itself, so there is no steady plastic "
+                "front to hold. Set window.follow: leading"
+            )
         elif self._scheduled:
             pace = "faster" if leading else "slower"
             reason = (

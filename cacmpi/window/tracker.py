@@ -18,7 +18,7 @@ def locate_front(domain: Domain) -> int:
         low = max(low, mesh.centre - behind)
     first, stop = (min(max(end, low), high) for end in domain.owned)
     slots = domain.slab.slots_of(first, stop) if first < stop else domain.owned_slots[:0]
-    jump = 2 * model.moves.front_velocity
+    jump = 2 * (domain.feed.front_velocity or model.moves.front_velocity)
     total, peak, before = scan_front(domain.slab.velocity_x, slots, mesh.column_atoms, jump)
     if world.size == 1:
         return low + int(before)

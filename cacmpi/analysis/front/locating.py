@@ -89,7 +89,10 @@ def frames_inside(run: RunFile, positions: Floats, clearance: float) -> slice:
 
 def steady_frames(run: RunFile, inside: slice, positions: Floats) -> slice:
     """After the transient, and as many as the front takes to cross whole periods of the sample."""
-    frames = _after_transient(run, inside)
+    return whole_periods(run, _after_transient(run, inside), positions)
+
+
+def whole_periods(run: RunFile, frames: slice, positions: Floats) -> slice:
     time = run.time[frames]
     speed = fit_line(time, positions[frames]).slope
     if run.period and (periods := speed * np.ptp(time) // run.period) > 0:

@@ -39,7 +39,7 @@ NO_FRONT = (
 class Precursor:
     """A wave that outruns the front."""
 
-    positions: Floats  # reference x in every frame, Å
+    positions: Floats | None  # reference x in every frame, Å; None if it has left the window
     speed: Estimate  # Å/ps
     zone: Zone  # between the two
 

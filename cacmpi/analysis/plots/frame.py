@@ -67,7 +67,8 @@ def last_frame(run: RunFile, front: Front | None) -> Figure:
 def _zones(front: Front | None) -> list[Zone]:
     if front is None:
         return []
-    return [front.behind, front.ahead, *([front.precursor.zone] if front.precursor else [])]
+    zones = [front.behind, front.ahead, *([front.precursor.zone] if front.precursor else [])]
+    return [zone for zone in zones if zone.frames == front.frames]
 
 
 def _mark_regions(axes: Axes, x: Floats, columns: Floats, window: slice, spacing: float) -> None:

@@ -71,7 +71,9 @@ def mean_profiles(
         origin = "the front" if front else "the centre"
         axes.set_xlabel(f"Distance from {origin} (nm)")
     figure.align_ylabels()
-    held_back = "; precursor at its mean distance" * bool(front and front.precursor)
+    held_back = "; precursor at its mean distance" * bool(
+        front and front.precursor and front.precursor.positions is not None
+    )
     figure.suptitle(
         f"{run_title(run.config)}\nMean of {result['time_start']:g} to {result['time_end']:g} ps, "
         f"± {BAND_ERRORS} standard errors{held_back}",

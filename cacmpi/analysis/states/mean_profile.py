@@ -72,7 +72,7 @@ def average_profiles(run: RunFile, frames: slice, front: Front | None) -> MeanPr
 
 def _precursor_drift(run: RunFile, front: Front, block: slice) -> Floats | float:
     """Å to take off reference x, so that a precursor stays at its mean distance from the front."""
-    if front.precursor is None:
+    if front.precursor is None or front.precursor.positions is None:
         return 0.0
     apart, frames = front.precursor.positions - front.positions, front.frames
     mean = np.average(apart[frames], weights=run.durations(frames))

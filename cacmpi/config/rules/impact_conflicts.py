@@ -15,6 +15,14 @@ def impact_conflicts(config: Config) -> Iterator[Problem]:
     given = [
         key for keys in _KEYS.values() for key in keys if getattr(shock, key, None) is not None
     ]
+    if config.window.follow == "plastic" and not (
+        shock
+        and shock.model == "piston"
+        and config.target is None
+        and config.window.method == "conveyor"
+        and config.lattice != "triangular"
+    ):
+        yield "window.follow", "plastic needs a piston in 3D, the conveyor and no target; remove it"
     for model, keys in _KEYS.items():
         for key in given if shock and shock.model != model else ():
             if key in keys:

@@ -10,7 +10,7 @@ from cacmpi.crystal.bulk.measure.structure import find_structures
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.slab import Slab
 from cacmpi.crystal.bulk.tiling import Mesh
-from cacmpi.crystal.protocol import Peers, Remap, Stride
+from cacmpi.crystal.protocol import Feed, Peers, Remap, Stride
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,10 @@ class Moves:
 
     def stride(self, mesh: Mesh) -> Stride:
         return self.model.loading.stride
+
+    def steer(self, slab: Slab, peers: Peers, step: int, feed: Feed) -> Feed:
+        steering = self.model.loading.steering
+        return feed if steering is None else steering(slab, peers, step, feed)
 
     def source_columns(
         self, old: Mesh, shift: int, first: Columns, stop: Columns

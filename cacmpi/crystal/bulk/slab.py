@@ -1,5 +1,6 @@
 """A range of columns in memory, ready to be stepped. A point's slot is its canonical place."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +10,7 @@ from cacmpi.crystal.bulk.elements.bricks import build_layers, face_of, plane_thi
 from cacmpi.crystal.bulk.loading.bands import Bands, Motion
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.tiling import Mesh
+from cacmpi.crystal.protocol import Feed
 from cacmpi.forces.protocol import Layout, Planes
 from cacmpi.kernels.langevin import random_key
 from cacmpi.md.box import exact_divisions
@@ -49,8 +51,8 @@ class Slab:
         engine = model.forces.engine(self.system, self.layout)
         drift = (model.sides[0].velocity + model.sides[1].velocity) / 2 * model.dt
         self.integrator = Integrator(self.system, engine, [], drift)
-        self.moves = -1
-        self.after_moves(0)
+        self.moves, self.feed = -1, Feed()
+        self.after_moves(0, self.feed)
         self._images = (np.empty(0, np.uint32),) * 2
 
     @property
@@ -91,9 +93,10 @@ class Slab:
         self.integrator.engine.limit_to(edges, steps)
         self.integrator.forget_pairs()
 
-    def after_moves(self, moves: int) -> None:
-        if moves != self.moves:
-            self.moves = moves
+    def after_moves(self, moves: int, feed: Feed) -> None:
+        is_new = (moves, feed.velocity) != (self.moves, self.feed.velocity)
+        self.moves, self.feed = moves, feed
+        if is_new:
             self.integrator.methods = [*self._node_methods(), *self.model.loading.methods(self)]
 
     def advance(self, step: int, count: int) -> None:
@@ -133,6 +136,9 @@ class Slab:
                     (bands.rear_damping, bands.head_damping)[motion],
                 )
                 key = random_key(model.config.seed, bands.purpose)
+                if motion == Motion.HEAD_BATH and self.feed.velocity:
+                    heated = side.temperature + self.feed.heating
+                    side = replace(side, velocity=self.feed.velocity, temperature=heated)
                 bath = Thermostat(side.temperature, side.velocity, damping, key, model.lattice.axes)
                 found.append(Langevin(atoms, model.forces.masses, model.dt, bath))
         return found

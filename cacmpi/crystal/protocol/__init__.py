@@ -6,6 +6,7 @@ the point's displacement. `first` and `stop` are always columns. Units are Å, p
 """
 
 from cacmpi.crystal.protocol.checks import Fault
+from cacmpi.crystal.protocol.feed import Feed
 from cacmpi.crystal.protocol.model import Design, Kind, Model, ShockModels
 from cacmpi.crystal.protocol.output import Measurement
 from cacmpi.crystal.protocol.parts import (
@@ -28,6 +29,7 @@ __all__ = [
     "ENERGY",
     "Fault",
     "KINETIC",
+    "Feed",
     "Kind",
     "Measurement",
     "Mesh",

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol, Self, TypeVar
 
 from cacmpi.arrays import Array, Columns, Floats, Ints
+from cacmpi.crystal.protocol.feed import Feed
 
 # The sums over a segment that every crystal gives; its own follow. ENERGY is the potential energy.
 SITES, VIRIAL, KINETIC, ENERGY, DEFECTS = range(5)
@@ -83,8 +84,8 @@ class Slab(Protocol):
     def limit_to(self, first: int, stop: int, steps: int) -> None:
         """Only these columns have to be right, for so many steps after each exchange."""
 
-    def after_moves(self, moves: int) -> None:
-        """The window has made so many."""
+    def after_moves(self, moves: int, feed: Feed) -> None:
+        """The window has made so many, and feeds that."""
 
     def advance(self, step: int, count: int) -> None:
         """Take `count` steps from `step`; with 0, only find the forces."""

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple, Protocol
 
 from cacmpi.arrays import Array, Columns, Floats
+from cacmpi.crystal.protocol.feed import Feed
 from cacmpi.crystal.protocol.parts import M, Peers, S
 
 
@@ -42,6 +43,9 @@ class Moves(Protocol[M, S]):
 
     def stride(self, mesh: M) -> Stride:
         """How far one move goes."""
+
+    def steer(self, slab: S, peers: Peers, step: int, feed: Feed) -> Feed:
+        """What to feed from this look at the front on. It may change the owned rows. Collective."""
 
     def source_columns(
         self, old: M, shift: int, first: Columns, stop: Columns

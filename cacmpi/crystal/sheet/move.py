@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cacmpi.arrays import Array, Columns, Floats
-from cacmpi.crystal.protocol import Peers, Stride
+from cacmpi.crystal.protocol import Feed, Peers, Stride
 from cacmpi.crystal.sheet.atoms.baths import Group, build_bath, thermal_speed
 from cacmpi.crystal.sheet.elements import remap
 from cacmpi.crystal.sheet.kernels.state import (
@@ -123,6 +123,9 @@ class Moves:
     @property
     def front_velocity(self) -> float:
         return self.model.sides[0].velocity / 2
+
+    def steer(self, slab: Slab, peers: Peers, step: int, feed: Feed) -> Feed:
+        return feed
 
     def stride(self, mesh: Mesh) -> Stride:
         model = self.model

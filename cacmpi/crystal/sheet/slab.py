@@ -6,6 +6,7 @@ from time import perf_counter_ns
 import numpy as np
 
 from cacmpi.arrays import Array, Floats, Ints
+from cacmpi.crystal.protocol import Feed
 from cacmpi.crystal.sheet.atoms.baths import Group, build_bath, thermal_speed
 from cacmpi.crystal.sheet.atoms.layout import Layout, Slot, aligned_rows
 from cacmpi.crystal.sheet.atoms.neighbour_list import NeighbourList, nothing_found
@@ -101,7 +102,7 @@ class Slab:
         self.advance(0, 0)
         return self.state[FX : FX + self.mesh.lattice.dimensions].take(slots, axis=1).T
 
-    def after_moves(self, moves: int) -> None:
+    def after_moves(self, moves: int, feed: Feed) -> None:
         """The sheet's ends never change."""
 
     def advance(self, step: int, count: int) -> None:

@@ -106,6 +106,7 @@ class Recorder:
             "frames": self.profiles.next_frame,
             "moves": window.moves,
             "defects_lost": window.defects_lost,
+            "feed": domain.feed._asdict(),
             "image_offsets": domain.image_offsets.tolist(),
         }
         first = int(domain.mesh.points_before(domain.owned[0]))

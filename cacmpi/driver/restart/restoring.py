@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from cacmpi.crystal.protocol import Feed
 from cacmpi.driver.planning.plan import Plan
 from cacmpi.errors import InputError, Notice, everywhere
 from cacmpi.io.formats.checkpoints import Checkpoint
@@ -28,7 +29,8 @@ def restore(world: World, plan: Plan, start: Checkpoint, warn: Callable[[Notice]
     with world.together():
         points = start.read(*(int(mesh.points_before(end)) for end in domain.owned))
     domain.write(points)
-    domain.slab.after_moves(moves)
+    domain.feed = Feed(**start.header.get("feed", {}))
+    domain.slab.after_moves(moves, domain.feed)
     window = Window(domain, plan.shock, warn)
     window.moves, window.defects_lost = moves, start.header["defects_lost"]
     return window

@@ -72,7 +72,10 @@ def _pistons(points: Sequence[Row]) -> Iterator[str]:
         if "experiment_speed" in row:
             text += f" (polycrystal {row['experiment_speed']:.2f})"
         if row.get("precursor_speed") is not None:
-            text += f", precursor {row['precursor_speed']:.2f} km/s"
+            text += (
+                f", precursor {row['precursor_speed']:.2f} km/s and "
+                f"{row['precursor_stress']:.1f} GPa"
+            )
         yield (
             f"    {_strength(row)}: {text}, {row['stress_jump']:.1f} GPa, "
             f"{row['temperature_behind']:.0f} K, "

@@ -1,6 +1,6 @@
 """The figures of a Hugoniot by piston velocity. A marker tells the state behind the front."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,11 +27,8 @@ def speeds(series: Sequence[Series]) -> Figure:
     labels = "particle velocity v (km/s)", "shock speed U (km/s)"
     figure, panels = _draw(series, "particle_velocity", "shock_speed", labels)
     for one in series:
-        axes, colour = panels[material_of(one.config)], look_of(direction_of(one.config))["color"]
-        if split := [row for row in one.points if row.get("precursor_speed") is not None]:
-            look: dict[str, Any] = {"marker": "D", "markerfacecolor": "none"}
-            draw_points(axes, split, "particle_velocity", "precursor_speed", color=colour, **look)
-            axes.plot([], [], linestyle="none", color=GREY, label="elastic precursor", **look)
+        axes = panels[material_of(one.config)]
+        _draw_precursors(axes, one, "precursor_velocity", "precursor_speed")
         draw_experiment(axes, series, one, "particle_velocity", "shock_speed")
     for axes in panels.values():
         axes.set_xlim(left=0)
@@ -41,6 +38,9 @@ def speeds(series: Sequence[Series]) -> Figure:
 def volume(series: Sequence[Series]) -> Figure:
     figure, panels = _draw(series, "volume", "stress_jump", ("volume V / V₀", _STRESS))
     for one in series:
+        _draw_precursors(
+            panels[material_of(one.config)], one, "precursor_volume", "precursor_stress"
+        )
         draw_experiment(panels[material_of(one.config)], series, one, "volume", "stress_jump")
     for axes in panels.values():
         axes.set(xlim=(None, 1), ylim=(0, None))
@@ -55,7 +55,50 @@ def temperature(series: Sequence[Series]) -> Figure:
     return with_legend(figure)
 
 
-FIGURES = {"velocity": speeds, "volume": volume, "temperature": temperature}
+def strain_rate(series: Sequence[Series]) -> Figure | None:
+    """As Swegle and Grady drew it, who found the fourth power of the stress in steady waves."""
+    if not any(row.get("peak_strain_rate") for one in series for row in one.points):
+        return None
+    labels = _STRESS, "peak strain rate of the last front (1/s)"
+    figure, panels = _draw(series, "stress_jump", "peak_strain_rate", labels)
+    for axes in panels.values():
+        axes.set(xscale="log", yscale="log")
+    return with_legend(figure)
+
+
+FIGURES: dict[str, Callable[[Sequence[Series]], Figure | None]] = {
+    "velocity": speeds,
+    "volume": volume,
+    "temperature": temperature,
+    "strain-rate": strain_rate,
+}
+
+
+def _draw_precursors(axes: Any, one: Series, x: str, y: str) -> None:
+    """The elastic branch, with a line from each precursor to the final state that follows it."""
+    split = [
+        row
+        | {
+            "precursor_volume": 1 - row["precursor_velocity"] / row["precursor_speed"],
+            "volume": 1 - row["strain"],
+        }
+        for row in one.points
+        if row.get("precursor_speed") is not None
+    ]
+    look: dict[str, Any] = {"marker": "D", "markerfacecolor": "none"}
+    colour = look_of(direction_of(one.config))["color"]
+    final = (
+        ("volume", "stress_jump")
+        if x == "precursor_volume"
+        else ("particle_velocity", "shock_speed")
+    )
+    for row in split:
+        axes.plot(
+            [row[x], row[final[0]]], [row[y], row[final[1]]], ":", color=colour, linewidth=0.7
+        )
+    if split:
+        draw_points(axes, split, x, y, color=colour, **look)
+        axes.plot([], [], linestyle="none", color=GREY, label="elastic precursor", **look)
 
 
 def draw_experiment(

@@ -17,7 +17,16 @@ MEASURED = (
     *("shock_speed", "particle_velocity", "strain", "stress_jump", "paper_stress_jump"),
     *("temperature_behind", "temperature_ahead", "mass_jump_departure", "momentum_jump_departure"),
 )
-_WHERE_GIVEN = ("precursor_speed", "shear_stress_behind", "density_behind", "density_ahead")
+_WHERE_GIVEN = (
+    "precursor_speed",
+    "precursor_velocity",
+    "precursor_stress",
+    "front_width",
+    "peak_strain_rate",
+    "shear_stress_behind",
+    "density_behind",
+    "density_ahead",
+)
 
 
 def measure(place: Path) -> Row:
@@ -87,6 +96,12 @@ STUDY = Study(
     measure=measure,
     report=report,
     owns=SHOCK_SWEEP_KEYS,
-    # This study does not use the front's width or roughness.
-    expected_codes=("no-front-width", "width-unresolved", "no-roughness", "no-roughness-one-row"),
+    # This study does not need the front's width or roughness, and reports both of two waves.
+    expected_codes=(
+        "no-front-width",
+        "width-unresolved",
+        "no-roughness",
+        "no-roughness-one-row",
+        "two-waves",
+    ),
 )

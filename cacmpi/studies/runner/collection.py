@@ -8,7 +8,7 @@ from pathlib import Path
 import yaml
 
 from cacmpi.analysis.plots.titles import drive_of, potential_name
-from cacmpi.analysis.result import IMPACT_UNITS, REST_UNITS, SHOCK_UNITS
+from cacmpi.analysis.result import IMPACT_UNITS, OPTIONAL_SHOCK_UNITS, REST_UNITS, SHOCK_UNITS
 from cacmpi.config import dump_config
 from cacmpi.errors import InputError, RunError
 from cacmpi.io.storage.atomic import writing
@@ -32,6 +32,7 @@ _BY_UNIT = {
 }
 UNITS = (
     SHOCK_UNITS
+    | OPTIONAL_SHOCK_UNITS
     | REST_UNITS
     | IMPACT_UNITS
     | {k: u for u, keys in _BY_UNIT.items() for k in keys.split()}

@@ -29,6 +29,7 @@ class Driven:
     bands: Bands
     stride: Stride = Stride(0, 0)
     description = ""
+    steering = None
 
     @property
     def likely_strain(self) -> float:

@@ -36,6 +36,7 @@ class Impact:
     description: str
     feed: Bands = Bands()  # the head of a window, until the far face enters,
     rigid_head: int = 0  # and the columns of it that are rigid
+    steering = None
 
     @property
     def likely_strain(self) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from cacmpi.arrays import Floats
 from cacmpi.crystal.bulk.loading.bands import Bands
 from cacmpi.crystal.bulk.loading.driven import warm_up
+from cacmpi.crystal.bulk.loading.protocol import Steering
 from cacmpi.crystal.bulk.loading.sorting import Sort, softness_notices, too_soft
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.slab import Slab
@@ -47,6 +48,7 @@ class Piston:
     sides: tuple[Side, Side]
     bands: Bands
     stride: Stride
+    steering: Steering | None = None
     description = ""
 
     @property

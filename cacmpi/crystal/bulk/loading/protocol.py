@@ -1,16 +1,19 @@
 """What a run in 3D needs of a loading."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Protocol
 
 from cacmpi.crystal.bulk.loading.bands import Bands
 from cacmpi.crystal.bulk.tiling import Mesh
-from cacmpi.crystal.protocol import Remap, Side, Stride, WarmUp
+from cacmpi.crystal.protocol import Feed, Peers, Remap, Side, Stride, WarmUp
 from cacmpi.errors import Notice
 from cacmpi.md.methods import Method
 
 if TYPE_CHECKING:
     from cacmpi.crystal.bulk.model import Model
     from cacmpi.crystal.bulk.slab import Slab
+
+Steering = Callable[["Slab", Peers, int, Feed], Feed]  # given the step
 
 
 class Loading(Protocol):
@@ -36,6 +39,10 @@ class Loading(Protocol):
     @property
     def description(self) -> str:
         """For a run's summary; empty if its shock state says it all."""
+
+    @property
+    def steering(self) -> Steering | None:
+        """What changes the feed at a look at the front; None if it stays at rest."""
 
     def warm_ups(self, model: "Model", mesh: Mesh) -> list[WarmUp]:
         """The state at time zero."""

@@ -64,6 +64,12 @@ class Sort:
         born = slab.state[slab.index(kept) : slab.index(stop)]
         born[:] = 0
         feed(model, mesh, born, np.arange(kept, stop), origin, self._free(move).stop)
+        if (fed := slab.feed).velocity:
+            columns = np.repeat(np.arange(kept, stop) + origin - fed.column, size)
+            born[:, 0] += fed.displacement - fed.strain * (
+                columns * mesh.lattice.column_spacing + born[:, 0]
+            )
+            born[:, VELOCITY] += fed.velocity
 
     def _sort(self, rows: Floats, first: int, origin: int) -> None:
         mesh = self._mesh

@@ -5,6 +5,7 @@ from math import ceil
 from cacmpi.config.schema import Config
 from cacmpi.crystal.bulk.crystal import Bulk
 from cacmpi.crystal.bulk.loading.piston import Piston, fastest_front, upper_bounds
+from cacmpi.crystal.bulk.loading.precursor import FollowPlastic
 from cacmpi.crystal.bulk.planning.fitting import conveyor_columns, fit_mesh
 from cacmpi.crystal.bulk.planning.material import Material
 from cacmpi.crystal.bulk.planning.steps import PISTON_MARGIN, collision_step, fit_bands
@@ -37,7 +38,10 @@ def plan_piston(config: Config, material: Material) -> Design:
     bands = fit_bands(config, sample, material.damping, stride.columns, fastest)
     bands = bands._replace(rear=max(bands.rear, ceil(PISTON_LENGTH / squeezed)), rear_damping=0.0)
     reach = ceil((forces.cutoff + PISTON_MARGIN) / squeezed)
-    loading = Piston((behind, ahead), bands, stride)
+    steering, follow = None, config.window.follow
+    if stride.columns and follow != "leading" and sample.sites.axes == 3:
+        steering = FollowPlastic(is_eager=follow == "plastic")
+    loading = Piston((behind, ahead), bands, stride, steering)
     model = Bulk(config, sample, loading, forces, dt, frequency, reach)
     mesh = fit_mesh(config, model, material.periods, size, 0)
     return Design(config, shock, fastest / KM_PER_S, mesh, model, tuple(notices))

@@ -1,0 +1,34 @@
+"""Whether an elastic precursor has reached its final amplitude, and does outrun the front."""
+
+from contextlib import suppress
+
+from cacmpi.analysis.front.tracking import Front
+from cacmpi.analysis.result import Result, warn
+from cacmpi.analysis.runfile import NotMeasurable, RunFile
+from cacmpi.analysis.states.means import State, between_halves
+
+TOLERANCE, ERRORS = 0.02, 2.5  # of the precursor's stress, between the halves of the time
+
+
+def check_precursor(run: RunFile, front: Front, elastic: State, result: Result) -> None:
+    with suppress(NotMeasurable):
+        early, late = (elastic.zone.during(half) for half in run.halves(front.frames))
+        change = between_halves(run, elastic, late, early, "stress_xx").times(
+            1 / result["precursor_stress"]
+        )
+        if change.value < 0 and change.exceeds(TOLERANCE, ERRORS):
+            warn(
+                result,
+                "precursor-decaying",
+                f"the precursor is still decaying: its stress falls by {-change.value:.1%} from "
+                "the first half of the time measured to the second, so the elastic limit is lower "
+                "than "
+                "reported; run for longer",
+            )
+    if result["plastic_speed"] > result["precursor_speed"]:
+        warn(
+            result,
+            "waves-merge",
+            "the plastic front is faster than the precursor that the window feeds, so in a real "
+            "sample it would catch up and leave one wave; set window.follow: leading",
+        )

@@ -1,0 +1,137 @@
+"""A plastic front that the window holds, while its head feeds the precursor's state."""
+
+from dataclasses import replace
+from math import hypot, sqrt
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from cacmpi.analysis.front.locating import (
+    Signal,
+    foremost,
+    is_inside,
+    locate,
+    smooth_path,
+    whole_periods,
+)
+from cacmpi.analysis.front.momentum import equal_area_positions
+from cacmpi.analysis.front.tracking import (
+    NO_FRONT,
+    Front,
+    Precursor,
+    first_guess,
+    front_speed,
+    smoothing,
+    step_between,
+)
+from cacmpi.analysis.runfile import FEWEST_FRAMES, NotMeasurable, RunFile
+from cacmpi.analysis.states.means import State, measure_state
+from cacmpi.analysis.states.zones import Zone, margin, zone_ahead, zone_behind
+from cacmpi.analysis.statistics import Estimate
+from cacmpi.arrays import Floats
+from cacmpi.physics.units import KM_PER_S
+
+WEAKEST_FEED = 0.05  # of the piston's velocity
+SMALLEST_STEP = 0.02  # of it, for the plastic front
+SETTLING = 0.2  # of the time after the feed began
+
+
+def first_fed_frame(run: RunFile) -> int | None:
+    """The head's band is at rest until then."""
+    if (
+        not (run.has_piston and run.has_structure and run.frames)
+        or run.config["window"]["method"] == "none"
+    ):
+        return None
+    band = run.file["profiles/velocity_x"][: run.frames, run.first[0] + run.columns[0] :]
+    if not band.size:
+        return None
+    at_rest = band.mean(axis=1) < WEAKEST_FEED * run.config["shock"]["particle_velocity"]
+    first = int(np.flatnonzero(at_rest).max(initial=0)) + 1
+    return first if first < run.frames else None
+
+
+def follow_fed_front(run: RunFile, fed: int) -> Front:
+    whole = first_guess(run)
+    head = [
+        values[:, -run.columns[0] // 10 :].mean(axis=1)
+        for _, values in run.blocks("velocity_x", slice(fed, run.frames))
+    ]
+    step = replace(whole, ahead=float(np.median(np.concatenate(head))))
+    start = run.time[fed] + SETTLING * (run.time[-1] - run.time[fed])
+    for _ in range(2):  # the levels that are measured give better positions
+        if step.jump < SMALLEST_STEP * whole.jump:
+            raise _died_out(run, fed)
+        middle = Signal({"velocity_x": 1.0}, (step.behind + step.ahead) / 2)
+        positions = locate(run, middle, smoothing(run, step, margin(run)))
+        held = _held(run, positions, run.frames_after(start, run.frames), fed)
+        frames = whole_periods(run, held, positions)
+        speed = front_speed(run, frames, positions, step)
+        path = smooth_path(run, positions, frames.stop, speed.value)
+        behind = zone_behind(run, frames, path[frames], 0, -np.inf)
+        between = zone_ahead(run, frames, path[frames], margin(run))
+        states = [
+            measure_state(run, zone, ("strain_xx", "stress_xx")) for zone in (behind, between)
+        ]
+        step = step_between(*states)
+    ahead = _at_rest(run, fed, whole.jump)
+    fast = _rayleigh_speed(run, states[1], measure_state(run, ahead, ("strain_xx", "stress_xx")))
+    levels = {"velocity_x": (step.behind, step.ahead)}
+    mean = equal_area_positions(run, frames, path, margin(run), levels)
+    speed = front_speed(run, frames, mean, step)
+    return Front(
+        positions,
+        path,
+        mean,
+        frames,
+        speed,
+        step,
+        0.0,
+        behind,
+        ahead,
+        Precursor(None, fast, between),
+    )
+
+
+def _held(run: RunFile, positions: Floats, frames: slice, fed: int) -> slice:
+    """The longest stretch of the frames in which the front is clear of the bands."""
+    inside = is_inside(run, frames, positions[frames], 2 * margin(run))
+    inside = median_filter(inside, 5, mode="nearest")
+    edges = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2)
+    if not len(edges) or np.ptp(edges, axis=1).max() < FEWEST_FRAMES:
+        raise _died_out(run, fed)
+    return slice(*(frames.start + edges[np.ptp(edges, axis=1).argmax()]).tolist())
+
+
+def _died_out(run: RunFile, fed: int) -> NotMeasurable:
+    return NotMeasurable(
+        "no-plastic-front",
+        f"from {run.time[fed]:g} ps the window followed a second wave, but found no steady plastic "
+        "front behind the precursor: it died out or stayed at the piston; run for longer, or set "
+        "window.follow: leading to measure the precursor",
+    )
+
+
+def _at_rest(run: RunFile, fed: int, jump: float) -> Zone:
+    """Ahead of the precursor, while that was still in the window."""
+    frames = slice(0, fed)
+    return zone_ahead(
+        run,
+        frames,
+        foremost(run, WEAKEST_FEED * jump + 4 * first_guess(run).noise)[frames],
+        margin(run),
+    )
+
+
+def _rayleigh_speed(run: RunFile, behind: State, ahead: State) -> Estimate:
+    """Å/ps, from U² = Δσ/(ρ0·Δε): the precursor itself has left the window."""
+    stress, strain = (
+        behind.mean(name).minus(ahead.mean(name)) for name in ("stress_xx", "strain_xx")
+    )
+    if min(stress.value, strain.value) <= 0:
+        raise NotMeasurable("no-front", NO_FRONT)
+    speed = sqrt(stress.value / strain.value / run.file.attrs["density"]) * KM_PER_S
+    # A change of amplitude moves the stress and the strain together.
+    slope = stress.value / strain.value
+    errors = (s.combined({"stress_xx": 1.0, "strain_xx": -slope}).error for s in (behind, ahead))
+    return Estimate(speed, speed * hypot(*errors) / stress.value / 2)
