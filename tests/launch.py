@@ -8,7 +8,7 @@ from pathlib import Path
 
 import psutil
 
-from cacmpi.parallel.launcher import find_mpiexec
+from cacmpi.mpi.launcher import find_mpiexec
 
 TESTS = Path(__file__).resolve().parent
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cacmpi.errors import InputError
-from cacmpi.parallel import launcher
-from cacmpi.parallel.library import library_name, load_mpi
+from cacmpi.mpi import launcher
+from cacmpi.mpi.library import library_name, load_mpi
 from cacmpi.parallel.world import get_world, usable_cores
 from cacmpi.version import VERSION
 
@@ -32,6 +32,7 @@ def diagnose() -> tuple[str, bool]:
         "launcher": _launcher,
         "HDF5": _hdf5,
         "PETSc": _petsc,
+        "LAMMPS": _lammps,
         "SIMD": _simd,
         "Numba": _numba,
     }
@@ -142,6 +143,22 @@ def _petsc() -> Finding:
         advice = "`relax` needs real double precision: set PETSC_DIR to such a build."
         return Finding(f"{found}, {PETSc.ScalarType.__name__} scalars", advice)
     return Finding(found)
+
+
+def _lammps() -> Finding:
+    from cacmpi.forces.lammps.library import start_lammps
+
+    try:
+        lmp = start_lammps()
+    except InputError as error:
+        return Finding(
+            "not usable; only potential.style: lammps needs it", textwrap.fill(str(error), 80)
+        )
+    styles = lmp.available_styles("pair")
+    usual = [style for style in ("meam", "adp", "sw", "tersoff", "snap", "pace") if style in styles]
+    return Finding(
+        f"version {lmp.version()}, with {len(styles)} pair styles: {', '.join(usual)}, ..."
+    )
 
 
 def _simd() -> Finding:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from cacmpi.errors import InputError, RunError
-from cacmpi.parallel import launcher
+from cacmpi.mpi import launcher
 
 if TYPE_CHECKING:
     from cacmpi.parallel.world import World

@@ -9,7 +9,7 @@ from cacmpi.cli import verbs
 from cacmpi.cli.endings import Job
 from cacmpi.cli.options import add_set, add_walltime, path
 from cacmpi.errors import InputError
-from cacmpi.parallel.launcher import launched_rank
+from cacmpi.mpi.launcher import launched_rank
 from cacmpi.version import VERSION
 
 _EPILOG = (

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from cacmpi.cli.endings import FAILED, STOPPED_EARLY, SUCCESS, Job
 from cacmpi.cli.printing import sample_table, shock_states_json, shock_states_table
 from cacmpi.io.strict_json import strict_json
-from cacmpi.parallel.launcher import keep_mpi_from_starting, launched_rank, launched_size
+from cacmpi.mpi.launcher import keep_mpi_from_starting, launched_rank, launched_size
 
 if TYPE_CHECKING:
     from cacmpi.config import Config

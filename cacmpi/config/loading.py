@@ -13,6 +13,7 @@ from cacmpi.config.overrides import apply_overrides
 from cacmpi.config.rules.conflicts import Problem, conflicts, lattice_conflicts
 from cacmpi.config.rules.defaults import with_defaults, without_defaults
 from cacmpi.config.rules.impact_conflicts import impact_conflicts
+from cacmpi.config.rules.lammps_rules import lammps_conflicts, with_lammps_inputs
 from cacmpi.config.rules.material_conflicts import mass_conflicts, material_conflicts
 from cacmpi.config.rules.problems import reworded
 from cacmpi.config.rules.sample_conflicts import sample_conflicts
@@ -40,8 +41,12 @@ def load_config(path: str | os.PathLike[str], overrides: Iterable[str] = ()) -> 
         name = section.get(key) if isinstance(section, dict) else None
         if isinstance(name, str) and name.strip() and not values.is_absent(name):
             section[key] = file.parent / os.path.expanduser(name.strip())
+    potential = document.content.get("potential")
+    if isinstance(potential, dict) and isinstance(files := potential.get("files"), dict):
+        potential["files"] = {word: file.parent / str(name) for word, name in files.items()}
     apply_overrides(document, overrides)
-    return _validate(document)
+    is_set = document.places.get("potential.pair_coeff", "").startswith("--set")
+    return _validate(document, Path() if is_set else file.parent)
 
 
 def parse_config(text: str) -> Config:
@@ -102,7 +107,8 @@ def _parse(text: str, source: str) -> Document:
     return document
 
 
-def _validate(document: Document) -> Config:
+def _validate(document: Document, folder: Path = Path()) -> Config:
+    """`folder` is where the files of a LAMMPS potential are sought."""
     try:
         config = Config.model_validate(document.content)
     except ValidationError as error:
@@ -114,6 +120,7 @@ def _validate(document: Document) -> Config:
         *lattice_conflicts(config),
         *sample_conflicts(config),
         *impact_conflicts(config),
+        *lammps_conflicts(config),
     ] or [
         *material_conflicts(config, material, has_composition),
         *mass_conflicts(config),
@@ -121,6 +128,7 @@ def _validate(document: Document) -> Config:
     ]
     if problems:
         raise _refusal(problems, document)
+    config = with_lammps_inputs(config, folder, document.content.get("composition"))
     negative = []
     for name in ("shock", "domain", "relax"):
         section = document.content.get(name)

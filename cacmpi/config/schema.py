@@ -21,7 +21,7 @@ from cacmpi.config.fields import (
     whole,
 )
 from cacmpi.config.materials import Material
-from cacmpi.config.rules.lattices import FILE, LATTICES, NOT_WITH_EAM
+from cacmpi.config.rules.lattices import FILE, LAMMPS_KEYS, LATTICES, NOT_WITH_EAM
 from cacmpi.config.sections import (
     Domain,
     Mesh,
@@ -43,6 +43,7 @@ _ONLY_IF_GIVEN: tuple[str, ...] = ("masses", "sample", "target")
 _ONLY_IF_GIVEN += tuple(
     f"shock.{key}" for key in ("rise", "duration", "history", "velocity", "thickness")
 )
+_ONLY_IF_GIVEN += tuple(f"potential.{key}" for key in LAMMPS_KEYS)
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ class Config(Section):
         if self.lattice == "triangular":
             return False
         is_cubic = self.lattice in ("fcc", "bcc") and self.direction in ("100", "110", "111")
-        return self.sample is not None or not is_cubic
+        return self.sample is not None or not is_cubic or self.potential.style == "lammps"
 
     @property
     def species(self) -> dict[str, float]:
@@ -119,8 +120,8 @@ class Config(Section):
         """A dump has to load again, so it leaves out the keys that would be refused."""
         content = dump(self)
         keys = [*LATTICES[self.lattice].meaningless]
-        keys += NOT_WITH_EAM if self.potential.style == "eam" else ()
-        keys += ["material"] * (self.lattice == FILE and self.potential.style == "eam")
+        keys += NOT_WITH_EAM if self.potential.is_by_element else ()
+        keys += ["material"] * (self.lattice == FILE and self.potential.is_by_element)
         keys += ["window.follow"] * (self.window.follow == "auto")
         for key in [*keys, *_ONLY_IF_GIVEN]:
             *parents, name = key.split(".")

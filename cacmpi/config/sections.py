@@ -1,9 +1,10 @@
 """The sections of a config, with the sheet's defaults. Units are Å, ps, eV, K and km/s."""
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, model_serializer, model_validator
+from pydantic import BeforeValidator, PlainSerializer, model_serializer, model_validator
 
 from cacmpi.config.fields import (
     OR_ABSENT,
@@ -24,6 +25,7 @@ from cacmpi.config.fields import (
 from cacmpi.config.rules.lattices import PAIR_STYLES
 from cacmpi.config.text import values
 from cacmpi.config.text.elements import species_name
+from cacmpi.config.text.pair_commands import argument_lines, arguments
 
 DEFAULT_SHOCK_STRAIN = 0.05
 LARGEST_POROSITY = 0.7
@@ -36,13 +38,7 @@ Offset = Annotated[float, real(values.LENGTH, -1e7, 1e7)]
 def _style(value: object) -> str:
     """LAMMPS has a style for each kind of EAM file; here the file's content tells its kind."""
     is_eam = any(values.is_word(value, name) for name in ("eam/alloy", "eam/fs"))
-    return "eam" if is_eam else values.choice(value, (*PAIR_STYLES, "eam"))
-
-
-class Potential(Section):
-    style: Annotated[str, BeforeValidator(_style)] = "modified-morse"
-    file: OptionalPath = None
-    keyword: OptionalText = None
+    return "eam" if is_eam else values.choice(value, (*PAIR_STYLES, "eam", "lammps"))
 
 
 def _species_list(value: object) -> tuple[str, ...] | None:
@@ -52,6 +48,41 @@ def _species_list(value: object) -> tuple[str, ...] | None:
     if not isinstance(names, list | tuple) or not names:
         raise ValueError("give one element for each atom type, as in [Cu, Zr]")
     return tuple(map(species_name, names))
+
+
+def _arguments(command: str, read: Callable[[object, str], Any]) -> BeforeValidator:
+    return BeforeValidator(lambda value: None if values.is_absent(value) else read(value, command))
+
+
+def _files(value: object) -> tuple[tuple[str, Path], ...] | None:
+    if values.is_absent(value) or value == {}:
+        return None
+    if not isinstance(value, Mapping):
+        raise ValueError("give a path for each word that names a file, as in {Si.sw: /data/Si.sw}")
+    return tuple((str(word), values.path(path)) for word, path in sorted(value.items()))
+
+
+Files = Annotated[
+    tuple[tuple[str, Path], ...] | None,
+    BeforeValidator(_files),
+    PlainSerializer(lambda files: files and {word: str(path) for word, path in files}),
+]
+
+
+class Potential(Section):
+    style: Annotated[str, BeforeValidator(_style)] = "modified-morse"
+    file: OptionalPath = None
+    keyword: OptionalText = None
+    pair_style: Annotated[str | None, _arguments("pair_style", arguments)] = None
+    pair_coeff: Annotated[tuple[str, ...] | None, _arguments("pair_coeff", argument_lines)] = None
+    pair_modify: Annotated[tuple[str, ...] | None, _arguments("pair_modify", argument_lines)] = None
+    elements: Annotated[tuple[str, ...] | None, BeforeValidator(_species_list)] = None
+    files: Files = None
+
+    @property
+    def is_by_element(self) -> bool:
+        """Whether it brings its own constants and range, for any of several elements."""
+        return self.style in ("eam", "lammps")
 
 
 def _porosity(value: object) -> float | None:

@@ -29,8 +29,8 @@ def predict(config: Config) -> Mapping[str, ShockState | str]:
         )
     if config.has_tile:
         raise InputError(
-            "`predict` is for a perfect fcc or bcc crystal along 100, 110 or 111. For this sample "
-            "only a run gives the state behind the front."
+            "`predict` is for a perfect fcc or bcc crystal along 100, 110 or 111, with cacmpi's "
+            "own forces. Here only a run gives the state behind the front."
         )
     return _shock_models(config).predict(config)
 

@@ -49,6 +49,18 @@ class Forces(Protocol):
     def source(self) -> str:
         """For a run's summary and its messages."""
 
+    @property
+    def doubts(self) -> tuple[Notice, ...]:
+        """About the potential itself."""
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether its sums are the same in any order. If not, timings must never move the cuts."""
+
+    @property
+    def cost(self) -> float:
+        """Roughly the time of its step, over that of an embedded-atom potential here."""
+
     def engine(self, system: System, layout: Layout) -> Engine: ...
 
     def collision_frequency(self, speed: float, distance: float) -> float:

@@ -2,7 +2,7 @@
 
 import os
 
-from cacmpi.parallel.launcher import may_have_peers
+from cacmpi.mpi.launcher import may_have_peers
 
 # Debian's h5py picks its build on import, and does not recognise srun as a launcher.
 if may_have_peers():

@@ -14,8 +14,8 @@ import numpy as np
 
 from cacmpi.arrays import Array
 from cacmpi.errors import InputError, RunError, everywhere
-from cacmpi.parallel import launcher
-from cacmpi.parallel.library import library_name, load_mpi
+from cacmpi.mpi import launcher
+from cacmpi.mpi.library import library_name, load_mpi
 
 Result = TypeVar("Result")
 Transfers = Sequence[tuple[int, Array]]

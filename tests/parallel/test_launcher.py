@@ -5,7 +5,7 @@ import os
 import pytest
 from launch import run_ranks
 
-from cacmpi.parallel import launcher
+from cacmpi.mpi import launcher
 
 JOIN = """
 import sys

@@ -13,8 +13,8 @@ import cacmpi
 from cacmpi.arrays import Floats
 from cacmpi.driver.initial import initial_points
 from cacmpi.driver.planning.plan import make_plan
+from cacmpi.mpi.launcher import find_mpiexec
 from cacmpi.parallel.domain import Domain
-from cacmpi.parallel.launcher import find_mpiexec
 from cacmpi.parallel.timing import PHASES
 from cacmpi.parallel.world import World, get_world
 

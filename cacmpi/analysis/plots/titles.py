@@ -29,6 +29,9 @@ def sample_name(config: Settings) -> str:
 
 def potential_name(config: Settings) -> str:
     potential = config["potential"]
+    if potential.get("pair_style"):
+        files = ", ".join(Path(word).name for word in potential.get("files") or ())
+        return f"LAMMPS {potential['pair_style'].split()[0]} {files}".strip()
     if potential.get("file"):
         return f"potential {Path(potential['file']).name}"
     return (

@@ -61,8 +61,11 @@ def conflicts(config: Config) -> Iterator[Problem]:
         )
     if potential.keyword is not None and potential.style != "table":
         yield "potential.keyword", "only a table has one; remove it, or set potential.style: table"
-    if potential.style == "eam" and is_stated(config, "cutoff"):
-        yield "cutoff", "an EAM potential has its own; remove it, or set a pair potential.style"
+    if potential.is_by_element and is_stated(config, "cutoff"):
+        yield (
+            "cutoff",
+            "an EAM or LAMMPS potential has its own; remove it, or set a pair potential.style",
+        )
     if domain.void is not None and config.direction == "chain":
         yield (
             "domain.void",

@@ -20,7 +20,7 @@ def defaults_for(config: Config) -> dict[str, object]:
     rules = LATTICES[config.lattice]
     is_piston = config.shock is not None and config.shock.model in ("piston", "flyer")
     found = {**_SCHEMA_DEFAULTS, **rules.defaults}
-    if is_piston or config.lattice == FILE:
+    if is_piston or config.lattice == FILE or config.potential.style == "lammps":
         found |= rules.piston_defaults
     if config.target is not None:
         found["window.method"] = "none"
@@ -63,7 +63,7 @@ def without_defaults(config: Config) -> dict[str, Any]:
         del content["material"]["name"]
     elif config.material.model_dump(exclude_none=True) == plain:
         content["material"] = name
-    elif config.potential.style == "eam":  # another element must not inherit this one's preset
+    elif config.potential.is_by_element:  # another element must not inherit this one's preset
         changed = content["material"].items() - plain.items()
         content["material"] = {"name": name} | {
             k: v for k, v in changed if v is not None or k in plain
@@ -81,7 +81,7 @@ def _filled(section: AnySection, key: str, value: object) -> AnySection:
 
 def _preset_for(name: str, style: str) -> dict[str, float]:
     """An EAM potential has its own mass, and no use for the pair constants."""
-    unused = STYLE_CONSTANTS["modified-morse"] if style == "eam" else ()
+    unused = STYLE_CONSTANTS["modified-morse"] if style in ("eam", "lammps") else ()
     return {key: value for key, value in PRESETS.get(name, {}).items() if key not in unused}
 
 
@@ -91,7 +91,7 @@ def _element_material(config: Config, typed: Mapping[str, Any]) -> Material:
     name = find_element(material.name) or material.name
     if config.composition is not None:
         name = formula(config.composition)
-    base = find_element(typed.get("base")) if style != "eam" else None
+    base = find_element(typed.get("base")) if not config.potential.is_by_element else None
     keys = [LENNARD_JONES[key][0] if key in LENNARD_JONES else key for key in typed]
     given = {key: getattr(material, key) for key in keys if key != "base"}
     return Material.model_validate(_preset_for(base or name, style) | given | {"name": name})

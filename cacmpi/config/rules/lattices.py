@@ -102,3 +102,4 @@ VARYING_KEYS = tuple(
 )
 # An EAM potential brings its own range and shape.
 NOT_WITH_EAM = ("cutoff", "material.r0", "material.D0", "material.alpha", "material.B")
+LAMMPS_KEYS = ("pair_style", "pair_coeff", "pair_modify", "elements", "files")  # of `potential`

@@ -21,7 +21,7 @@ def material_conflicts(
         yield problem
     elif has_composition and names - {config.material.name}:
         yield "composition", "it takes the place of `material`; keep one of the two"
-    elif config.potential.style == "eam":
+    elif config.potential.is_by_element:
         yield from _eam_conflicts(config, given)
     elif config.composition is not None:
         yield "composition", "a pair style has one kind of atom; use potential.style: eam"
@@ -35,8 +35,9 @@ def _eam_conflicts(config: Config, given: Mapping[str, Any]) -> Iterator[Problem
         yield (
             "material",
             (
-                f"potential.style is eam, which has no use for {', '.join(unused)}; give only an "
-                "element, or set the pair style that they belong to"
+                f"potential.style is {config.potential.style}, which has no use for "
+                f"{', '.join(unused)}; give only an element, or set the pair style that they "
+                "belong to"
             ),
         )
     elif config.composition is not None:
@@ -46,14 +47,14 @@ def _eam_conflicts(config: Config, given: Mapping[str, Any]) -> Iterator[Problem
                 "an alloy's come from its potential; change them with `masses`",
             )
     elif config.material.name == "custom":
-        yield "material", "an EAM potential needs an element; give its symbol, as in `name: Cu`"
+        yield "material", "this potential needs an element; give its symbol, as in `name: Cu`"
 
 
 def _unknown_species(
     config: Config, given: Mapping[str, Any], has_composition: bool
 ) -> Problem | None:
     """Only an EAM file can have species that are not elements."""
-    is_eam = config.potential.style == "eam"
+    is_eam = config.potential.is_by_element
     if is_eam and config.potential.file is not None:
         return None
     if has_composition:
@@ -70,7 +71,7 @@ def _unknown_species(
 def mass_conflicts(config: Config) -> Iterator[Problem]:
     if config.masses is None:
         return
-    if config.potential.style != "eam":
+    if not config.potential.is_by_element:
         yield "masses", "a pair style has one kind of atom; give material.mass instead"
     elif config.material.mass is not None:
         yield "masses", "material.mass gives the mass already; keep one of the two"

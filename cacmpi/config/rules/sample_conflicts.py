@@ -30,7 +30,7 @@ def _file_conflicts(config: Config) -> Iterator[Problem]:
         return
     if config.lattice != FILE:
         yield "lattice", "sample.file takes its place; keep one of the two"
-    if config.potential.style == "eam" and is_stated(config, "material"):
+    if config.potential.is_by_element and is_stated(config, "material"):
         yield "material", "sample.file has the atoms; remove it, and name them in sample.elements"
     if sample.grain_size:
         yield "sample.grain_size", "grains are built from a lattice; remove it, or sample.file"
@@ -48,6 +48,7 @@ def _tile_conflicts(config: Config) -> Iterator[Problem]:
     ):
         yield "direction", "the grains of a polycrystal point every way; remove it"
     what = "a perfect fcc or bcc crystal along 100, 110 or 111"
+    what += ", with cacmpi's own forces" * (config.potential.style == "lammps")
     if config.shock is not None and config.shock.model in ("lattice", "hugoniot", "eulerian"):
         yield (
             "shock.model",

@@ -26,7 +26,13 @@ def listed_pairs(model: Model, strain: float) -> float:
 class Sharing:
     model: Model
 
-    exchange_work, cost_varies = EXCHANGE, True
+    @property
+    def exchange_work(self) -> float:
+        return EXCHANGE / self.model.forces.cost
+
+    @property
+    def cost_varies(self) -> bool:
+        return self.model.forces.is_exact
 
     def work_before(self, mesh: Mesh, c: Ints) -> Floats:
         first, stop = mesh.window_first, mesh.window_stop
@@ -36,6 +42,8 @@ class Sharing:
             if self.model.loading.stride.sorts
             else 1
         )
+        if not self.model.forces.is_exact:  # which has no faster way for atoms in order
+            denser /= LISTED_ATOM
         behind, ahead = (
             np.clip(c, first, mesh.centre) - first,
             np.clip(c, mesh.centre, stop) - mesh.centre,
@@ -52,12 +60,14 @@ class Sharing:
         """A deeper halo is stepped twice over but exchanged less often; this balances the two."""
         if mesh.periodic:
             return 1  # the boundaries are one step deep
-        return min(max(round(sqrt(EXCHANGE / (2 * self.model.reach * mesh.column_atoms))), 1), 3)
+        return min(
+            max(round(sqrt(self.exchange_work / (2 * self.model.reach * mesh.column_atoms))), 1), 3
+        )
 
     def halo_share(self, mesh: Mesh) -> float:
         """A stencil steps two radii of a halo for each step, and the pair list about 0.7 less."""
         model = self.model
-        if mesh.periodic:
+        if mesh.periodic or not model.forces.is_exact:  # LAMMPS steps all of a halo
             return 1.0
         lattice, radii = model.lattice, 2 * self.steps_per_exchange(mesh)
         strain = model.loading.likely_strain

@@ -45,6 +45,7 @@ def input_files(config: Config) -> dict[str, Path]:
     files = {"potential.file": config.potential.file, "start_from": relaxed}
     files["sample.file"] = config.sample.file if config.sample else None
     files["shock.history"] = config.shock.history if config.shock else None
+    files |= {f"potential.files.{word}": path for word, path in config.potential.files or ()}
     return {key: Path(path) for key, path in files.items() if path is not None}
 
 
@@ -65,6 +66,8 @@ def input_copies(config: Config) -> dict[str, str]:
         ending = _EAM_ENDING.search(Path(config.potential.file).name.lower())
         kind = ".table" if config.potential.style == "table" else ending[0] if ending else ""
         names["potential.file"] = POTENTIAL_COPY + kind
+    for number, (word, _) in enumerate(config.potential.files or (), 1):
+        names[f"potential.files.{word}"] = f"{POTENTIAL_COPY}-{number}-{Path(word).name}"
     if config.shock and config.shock.history:
         names["shock.history"] = HISTORY_COPY
     return names
@@ -83,8 +86,11 @@ def store_config(folder: Path, config: Config) -> None:
                 f"{copy} is another {key.split('.')[0]} than {original}, and would be overwritten. "
                 "Move it away first."
             )
-        section, field = key.split(".")
-        config = with_values(config, section, **{field: Path(name)})
+        section, field, *word = key.split(".", 2)
+        value: Any = Path(name)
+        if word:
+            value = tuple((dict(config.potential.files or ()) | {word[0]: value}).items())
+        config = with_values(config, section, **{field: value})
     write_text(folder / CONFIG_FILE, dump_config(config))
 
 

@@ -1,11 +1,10 @@
 """An embedded-atom potential as a source of forces."""
 
-from math import sqrt
-
 import numpy as np
 
 from cacmpi.arrays import Floats, Ints, aligned
 from cacmpi.errors import Notice
+from cacmpi.forces.collisions import turning_frequency
 from cacmpi.forces.eam.kernels.elements import place_sites
 from cacmpi.forces.eam.kernels.forces import Coarse, find_forces
 from cacmpi.forces.eam.kernels.probe import probe
@@ -33,6 +32,8 @@ LARGEST_COLLISION = 4096  # eV/Å, and eV of virial, that the sums of a violent 
 
 
 class EamForces:
+    is_exact, cost = True, 1.0
+
     def __init__(self, eam: Eam, density: float, neighbour_distance: float) -> None:
         """`density` is the ρ of the solid at rest, and `neighbour_distance` its r0, Å."""
         self.eam = eam = without_tail(eam, density)
@@ -57,11 +58,8 @@ class EamForces:
         r, eam, highest = np.linspace(1, 0.25, 301) * distance, self.eam, 0.0
         species = len(self.symbols) - (self.symbols[-1] == AVERAGE_SYMBOL and len(self.symbols) > 1)
         for a, b in zip(*np.triu_indices(species), strict=True):
-            reduced = 1 / (1 / self.masses[a] + 1 / self.masses[b])
-            rise = eam.pair(a, b, r) - eam.pair(a, b, r[0])
-            passed = np.maximum.accumulate(rise) < reduced * speed**2 / 2
-            curvature = np.gradient(eam.pair(a, b, r, 1), r)[: passed.sum() + 1]
-            highest = max(highest, sqrt(max(curvature.max(), 0) / reduced))
+            curve = r, eam.pair(a, b, r), eam.pair(a, b, r, 1)
+            highest = max(highest, turning_frequency(*curve, self.masses[[a, b]], speed))
         return highest
 
     def notices(self, layout: Layout, work: Floats, bonds: Floats) -> list[Notice]:

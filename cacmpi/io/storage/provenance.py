@@ -14,7 +14,7 @@ from typing import Any
 
 import h5py
 
-from cacmpi.parallel.library import library_name
+from cacmpi.mpi.library import library_name
 from cacmpi.parallel.world import World
 from cacmpi.version import VERSION
 

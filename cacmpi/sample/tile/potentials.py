@@ -6,6 +6,8 @@ from cacmpi.config import Config
 from cacmpi.config.text.elements import find_element
 from cacmpi.errors import InputError
 from cacmpi.forces.eam.engine import EamForces
+from cacmpi.forces.lammps.potential import LammpsForces
+from cacmpi.forces.protocol import Forces
 from cacmpi.physics.eam.elements import real_volume
 from cacmpi.physics.eam.loading import load_eam
 from cacmpi.physics.eam.masses import given_masses, replacement_notices, stand_ins, with_masses
@@ -19,8 +21,10 @@ from cacmpi.sample.tile.building import spacing_of, unit_cell
 
 def forces_for(
     config: Config, symbols: tuple[str, ...], shares: tuple[float, ...], spacing: float
-) -> EamForces:
+) -> Forces:
     """`spacing` is r0, Å. It only sets the range and the precision of the tables."""
+    if config.potential.style == "lammps":
+        return LammpsForces(config.potential, symbols, given_masses(config, symbols), spacing)
     eam, replaced = _load(config, symbols)
     close_packed = Lattice("fcc", "100", spacing * sqrt(2))
     forces = EamForces(
@@ -35,13 +39,16 @@ def likely_spacing(config: Config) -> float:
     if config.domain.lattice_constant:
         return spacing_of(config.lattice, config.domain.lattice_constant)
     shares = tuple(config.species.values())
-    eam, _ = _load(config, tuple(config.species))
+    is_ours = config.potential.style != "lammps"
+    eam = _load(config, tuple(config.species))[0] if is_ours else None
     spacing = config.material.r0 or 0.0
-    if config.potential.style == "eam":
+    if config.potential.is_by_element:
         cell = unit_cell(config.lattice, 1.0, "")
-        volume = real_volume(eam.symbols, eam.masses, shares)
+        volume = real_volume(
+            tuple(config.species), eam.masses if eam else [1.0] * len(shares), shares
+        )
         spacing = (volume * len(cell) / cell.get_volume()) ** (1 / 3)
-    if config.lattice == "diamond":
+    if config.lattice == "diamond" or eam is None:
         if not spacing:
             raise InputError(
                 "The spacing of this material is not known. Give domain.lattice_constant."

@@ -94,11 +94,13 @@ def _as_block(found: Structure, names: list[str]) -> Block:
                 f"box of up to {MOST_CELLS} copies has an edge along x. Prepare the sample in an "
                 "orthogonal box."
             )
-    symbols, species = np.unique(np.array(names)[atoms.arrays["kind"]], return_inverse=True)
+    # In the order of the file's types, which a LAMMPS potential follows.
+    symbols = tuple(dict.fromkeys(names[kind] for kind in np.unique(atoms.arrays["kind"])))
+    species = np.array([symbols.index(name) if name in symbols else -1 for name in names])[
+        atoms.arrays["kind"]
+    ]
     velocities = atoms.get_velocities() * 1000 * fs if found.has_velocities else None
-    return Block(
-        tuple(symbols.tolist()), species, atoms.positions, atoms.cell.lengths(), velocities
-    )
+    return Block(symbols, species, atoms.positions, atoms.cell.lengths(), velocities)
 
 
 def _checked(block: Block, is_periodic: Flags, is_target: bool, settles: bool) -> Block:

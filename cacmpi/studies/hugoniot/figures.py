@@ -36,7 +36,7 @@ _LITERATURE = {
 def figures(series: Sequence[Series]) -> dict[str, Callable[[], Figure | None]]:
     """Every name is there, so that no figure of an earlier sweep passes for one of this."""
     by_strain = {"velocity": against_velocity, "strain": against_strain, "stress": stress}
-    drawn: dict[str, Callable[[Sequence[Series]], Figure]] = {}
+    drawn: dict[str, Callable[[Sequence[Series]], Figure | None]] = {}
     if series:
         is_piston = "applied_velocity" in series[0].points[0]
         drawn = {**(piston_figures.FIGURES if is_piston else by_strain), "jumps": jump_conditions}

@@ -78,7 +78,7 @@ class Request:
         """A pair potential belongs to one material, where an EAM potential may serve several."""
         if self.crystal().lattice == FILE:
             return True
-        if self.crystal().potential.style == "eam":
+        if self.crystal().potential.is_by_element:
             return replace(self, stated=[]).names("material", "composition")
         return self.names("material", "potential")
 

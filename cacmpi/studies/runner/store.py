@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cacmpi.config import Config, flatten, load_config
 from cacmpi.driver.planning.plan import Plan, make_plan
-from cacmpi.driver.restart.run_config import read_calibration
+from cacmpi.driver.restart.run_config import input_copies, input_files, read_calibration
 from cacmpi.errors import InputError
 from cacmpi.io.storage.atomic import writing
 from cacmpi.io.storage.folder import CONFIG_FILE, write_text
@@ -72,6 +72,9 @@ def expect_same_config(place: Path, case: Case) -> None:
     found = load_config(place / CONFIG_FILE)
     # Another potential comes first, since the stored calibration would not fit it.
     changes = _other_potential(found.potential.file, case.config.potential.file)
+    ours, theirs = input_files(found), input_files(case.config)
+    copied = (input_copies(found).keys() & theirs.keys()) - {"potential.file"}
+    changes += [change for key in copied for change in _other_potential(ours[key], theirs[key])]
     if not changes:
         before, after = flatten(found), flatten(stored_plan(place, case.config).config)
         if (before["skin"], after["skin"]) == _SKIN_DEFAULTS:
@@ -79,7 +82,7 @@ def expect_same_config(place: Path, case: Case) -> None:
         changes = [
             f"{key} was {before.get(key)} and is now {after.get(key)}"
             for key in {**before, **after}
-            if before.get(key) != after.get(key) and key != "potential.file"
+            if before.get(key) != after.get(key) and key not in ("potential.file", *copied)
         ]
     if changes:
         raise InputError(
@@ -96,7 +99,7 @@ def _other_potential(copy: Path | None, wanted: Path | None) -> list[str]:
         is_same = filecmp.cmp(copy, wanted, shallow=False)
     except OSError as error:
         raise InputError(f"cannot read {error.filename}: {error.strerror}.") from None
-    return [] if is_same else [f"the table {wanted} differs from the one that it used"]
+    return [] if is_same else [f"the file {wanted} differs from the one that it used"]
 
 
 def save_request(folder: Path, study: Study, request: Request) -> None:

@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from cacmpi.errors import InputError, everywhere
-from cacmpi.parallel import launcher
+from cacmpi.mpi import launcher
 
 
 def load_mpi() -> Any:

@@ -1,0 +1,125 @@
+"""One serial LAMMPS, which finds the forces on one rank's atoms and halo.
+
+It has no integrator. A step writes the positions into its arrays and runs it for one step. Its
+atoms keep their order, since it has one process and does not sort them.
+"""
+
+from collections.abc import Sequence
+from time import perf_counter_ns
+
+import numpy as np
+
+from cacmpi.arrays import Floats, Ints
+from cacmpi.errors import RunError
+from cacmpi.forces.lammps.kernels import receive, send
+from cacmpi.forces.lammps.library import LammpsError, give, start_lammps
+from cacmpi.kernels.clock import ATOMS
+from cacmpi.md.kernels.layout import ROW
+from cacmpi.md.system import System
+
+BAR = 1 / 1.6021765e6  # eV/Å³, as LAMMPS's metal units have it
+NEVER = 2**30  # steps
+
+
+class LammpsEngine:
+    def __init__(
+        self, system: System, commands: Sequence[str], types: Ints, masses: Floats
+    ) -> None:
+        """`commands` set the potential. `types` are LAMMPS's and `masses` in u, by species."""
+        self._system, self._kinds = system, types.astype(np.int32)
+        self.lmp, count = start_lammps(), len(system.atoms.slots)
+        self._skin = 1.5 * system.skin
+        self._periods = np.array([axis[0] for axis in system.box])
+        give(
+            self.lmp,
+            "units metal",
+            f"boundary {'p' if self._periods[0] else 's'} p p",
+            "atom_modify sort 0 0 map array",
+            "region box block "
+            + " ".join(f"0 {side or 10.0!r}" for side in self._periods.tolist()),
+            f"create_box {len(types)} box",
+            *(f"mass {kind} {mass}" for kind, mass in zip(types, masses, strict=True)),
+            *commands,
+            f"neighbor {self._skin} bin",
+            "neigh_modify every 1 check no",
+            "compute energy all pe/atom",
+            "compute virial all stress/atom NULL pair",
+            "compute sums all reduce sum c_energy c_virial[1]",
+            "compute whole all pressure NULL pair",
+        )
+        self.lmp.create_atoms(count, list(range(1, count + 1)), [1] * count, [0.5] * (3 * count))
+        self._wraps, self._listed = np.zeros((2, count, 3))
+        self._drift, self._is_set_up = 0.0, False
+
+    def place_sites(self) -> None:
+        """There are no elements."""
+
+    def find_pairs(self) -> None:
+        """LAMMPS's own lists are renewed when `find_forces` finds them outdated."""
+
+    def limit_to(self, edges: list[slice], steps: int) -> None:
+        """LAMMPS finds the forces on all of a halo."""
+
+    def find_forces(self, clocks: Ints, energies: bool) -> None:
+        start, system = perf_counter_ns(), self._system
+        try:
+            is_sound = system.segments is not None and self._run(energies)
+        except LammpsError as error:
+            raise RunError(f"LAMMPS failed on this sample: {error}") from None
+        if is_sound:
+            receive(self.lmp.numpy.extract_atom("f"), system.atoms.places, system.work)
+        else:  # the guard reports what is not finite
+            system.work[:] = np.nan
+        clocks[ATOMS] += perf_counter_ns() - start
+
+    def probe(self) -> Floats:
+        system, places = self._system, self._system.atoms.places
+        out = np.full((len(system.work) // ROW, 4), np.nan)
+        if np.isfinite(system.work[0]):
+            out[places, :3] = (
+                -BAR * self.lmp.numpy.extract_compute("virial", 1, 2)[: len(places), :3]
+            )
+            out[places, 3] = self.lmp.numpy.extract_compute("energy", 1, 1)[: len(places)]
+        return out
+
+    def _run(self, energies: bool) -> bool:
+        """Returns whether all positions are finite."""
+        system, periods = self._system, np.array([axis[0] for axis in self._system.box])
+        if (periods != self._periods).any():
+            sides = zip("xyz", periods.tolist(), strict=True)
+            give(
+                self.lmp,
+                "change_box all "
+                + " ".join(f"{axis} final 0 {side!r}" for axis, side in sides if side),
+            )
+            self._periods, self._is_set_up = periods, False
+        if self._is_set_up and not energies and self._send() < (self._skin / 2) ** 2:
+            give(self.lmp, "run 1 pre no post no")
+            return True
+        positions = system.work.reshape(-1, ROW)[system.atoms.places, :3]
+        if not np.isfinite(positions).all():
+            return False
+        self._wraps = periods * np.floor(positions / np.where(periods, periods, np.inf))
+        self._send()
+        if energies or not self._is_set_up:
+            # Energies and virials are tallied only on a step whose output asks for them.
+            output = "step c_sums[1] c_sums[2] c_whole[1]" if energies else "step"
+            give(self.lmp, f"thermo_style custom {output}", "run 0 post no")
+        else:
+            give(self.lmp, "neigh_modify delay 0", "run 1 pre no post no")
+        give(self.lmp, f"neigh_modify delay {NEVER}")
+        # From LAMMPS, which may have wrapped an atom that lay on the box's face.
+        self._listed = self.lmp.numpy.extract_atom("x")[: len(positions)].copy()
+        self._wraps += periods * np.rint(
+            (positions - self._wraps - self._listed) / np.where(periods, periods, np.inf)
+        )
+        self._drift, self._is_set_up = 0.0, not energies
+        return True
+
+    def _send(self) -> float:
+        system, arrays = self._system, self.lmp.numpy
+        ours = system.work, system.atoms.places, self._wraps, self._listed, self._drift
+        furthest, self._drift = send(
+            *ours, arrays.extract_atom("x"), self._kinds, arrays.extract_atom("type")
+        )
+        return float(furthest)

@@ -1,0 +1,156 @@
+"""A LAMMPS pair style as a source of forces, tried on a few atoms before any work."""
+
+import re
+import tempfile
+from collections.abc import Mapping, Sequence
+from itertools import combinations_with_replacement
+from pathlib import Path
+
+import numpy as np
+
+from cacmpi.arrays import Floats, Ints, aligned_zeros
+from cacmpi.config.sections import Potential
+from cacmpi.errors import InputError, Notice, RunError
+from cacmpi.forces.collisions import turning_frequency
+from cacmpi.forces.lammps.engine import BAR, LammpsEngine
+from cacmpi.forces.lammps.library import LammpsError, give
+from cacmpi.forces.protocol import Layout
+from cacmpi.md.box import build_box
+from cacmpi.md.integrator import Integrator
+from cacmpi.md.kernels.layout import SPECIES, WIDTH
+from cacmpi.md.system import System
+from cacmpi.physics.eam.elements import ATOMIC_WEIGHTS
+from cacmpi.physics.units import DALTON
+
+TRIAL_BOX = 60.0  # Å
+
+
+class LammpsForces:
+    is_exact, cost = False, 10.0
+    doubts: tuple[Notice, ...] = ()
+
+    def __init__(
+        self,
+        potential: Potential,
+        symbols: tuple[str, ...],
+        masses: Mapping[str, float],
+        spacing: float,
+    ) -> None:
+        """`masses` (u) replace the standard weights, and `spacing` is r0, Å."""
+        assert potential.pair_style is not None
+        self.symbols, self._commands = symbols, _commands(potential)
+        if unknown := [s for s in symbols if s not in masses and s not in ATOMIC_WEIGHTS]:
+            raise InputError(f"{unknown[0]} is no element, so give its mass in `masses`.")
+        self.masses = np.array([masses.get(s) or ATOMIC_WEIGHTS[s] for s in symbols]) * DALTON
+        order = _type_order(potential, symbols)
+        self._types = np.array([order.index(symbol) + 1 for symbol in symbols])
+        types = ", ".join(f"{number} {symbol}" for number, symbol in enumerate(order, 1))
+        self.source = f"LAMMPS's {potential.pair_style.split()[0]}" + f" with types {types}" * (
+            len(order) > 1
+        )
+        try:
+            self.cutoff = self._try_out(spacing)
+        except (LammpsError, RunError) as error:
+            text = str(error).removeprefix("LAMMPS failed on this sample: ")
+            advice = (
+                f"Check potential.pair_style and potential.pair_coeff; the atom types are {types}."
+            )
+            if re.search(r"attribute q|charge|[Kk][Ss]pace", text):
+                advice = (
+                    "Charges and long-range terms cannot be used here; choose a short-ranged style."
+                )
+            elif "Unrecognized pair style" in text:
+                advice = "Check its spelling, or use a LAMMPS that was built with it."
+            raise InputError(f"LAMMPS refuses the potential: {text}\n{advice}") from None
+
+    def engine(self, system: System, layout: Layout) -> LammpsEngine:
+        return LammpsEngine(system, self._commands, self._types, self.masses / DALTON)
+
+    def collision_frequency(self, speed: float, distance: float) -> float:
+        """From pairs of atoms that are each alone in space."""
+        r, highest, apart = np.linspace(1, 0.4, 121) * distance, 0.0, 2 * self.cutoff + distance
+        positions = np.zeros((len(r), 2, 3))
+        positions[..., 0], positions[:, 1, 1] = apart * np.arange(len(r))[:, None], r
+        for pair in combinations_with_replacement(range(len(self.symbols)), 2):
+            lengths = np.array([len(r), 1, 1]) * apart
+            integrator = self._holding(positions.reshape(-1, 3), np.tile(pair, len(r)), lengths)
+            energies = integrator.probe()[integrator.system.atoms.places, 3].reshape(-1, 2)
+            curve = r, energies.sum(axis=1), -integrator.system.forces[1::2, 1]
+            highest = max(highest, turning_frequency(*curve, self.masses[list(pair)], speed))
+        return highest
+
+    def notices(self, layout: Layout, work: Floats, bonds: Floats) -> list[Notice]:
+        return []
+
+    def _holding(self, positions: Floats, species: Ints, lengths: Floats) -> Integrator:
+        state = aligned_zeros(len(species) * WIDTH).reshape(-1, WIDTH)
+        state[:, :3], state[:, SPECIES] = positions, species
+        box = build_box(lengths, np.ones(3, np.int64), [True] * 3)
+        system = System(state, box, np.zeros_like(positions), np.arange(len(state)), 5.0, 1.0)
+        return Integrator(system, self.engine(system, Layout()), [])
+
+    def _try_out(self, spacing: float) -> float:
+        """On a small cluster. Returns the cutoff, Å."""
+        cube = np.indices((3, 3, 3)).reshape(3, -1).T
+        positions = spacing * (cube + 0.05 * np.sin(np.arange(81)).reshape(-1, 3)) + TRIAL_BOX / 2
+        integrator = self._holding(
+            positions, np.arange(27) % len(self.symbols), np.full(3, TRIAL_BOX)
+        )
+        assert isinstance(integrator.engine, LammpsEngine)
+        shares, lmp = integrator.probe(), integrator.engine.lmp
+        whole = lmp.numpy.extract_compute("whole", 0, 1)[0] * BAR * TRIAL_BOX**3
+        if not integrator.system.forces.any():
+            raise LammpsError("it gives no forces")
+        if not abs(shares[:, 0].sum() - whole) < 1e-3 * np.abs(shares[:, 0]).sum():
+            raise InputError(
+                f"{self.source} does not share its virial out among the atoms, so it cannot give "
+                "the stress along the sample. Use another pair style."
+            )
+        with tempfile.TemporaryDirectory() as folder:
+            report = Path(folder, "info")
+            give(
+                lmp,
+                "neighbor 0 bin",
+                "run 0 post no",
+                f"info communication out overwrite {_quoted(report)}",
+            )
+            return float(re.findall(r"Communication cutoff = (\S+)", report.read_text())[0])
+
+
+def _commands(potential: Potential) -> list[str]:
+    """Each is one of the three pair commands, whatever the config's text."""
+    paths = {word: _quoted(path) for word, path in potential.files or ()}
+    given = [("pair_style", potential.pair_style or "")]
+    given += [("pair_coeff", line) for line in potential.pair_coeff or ()]
+    given += [("pair_modify", line) for line in potential.pair_modify or ()]
+    return [
+        " ".join([name, *(paths.get(word, word) for word in line.split())]) for name, line in given
+    ]
+
+
+def _quoted(path: Path) -> str:
+    if '"' in str(path):
+        raise InputError(f"LAMMPS cannot read {path}, whose name has a quotation mark. Move it.")
+    return f'"{path}"'
+
+
+def _type_order(potential: Potential, symbols: tuple[str, ...]) -> Sequence[str]:
+    """The elements by LAMMPS's type. Where a pair_coeff ends in their names, those decide."""
+    named: dict[int, str] = {}
+    for line in potential.pair_coeff or ():
+        words = line.split()
+        for kind, word in enumerate(words[-len(symbols) :] if words[:2] == ["*", "*"] else ()):
+            if word in ATOMIC_WEIGHTS and word not in symbols:
+                raise InputError(
+                    f"potential.pair_coeff gives an atom type to {word}, and the sample has "
+                    f"{' and '.join(symbols)}. Name its elements there, or change the material."
+                )
+            if word in symbols and named.setdefault(kind, word) != word:
+                raise InputError(
+                    f"potential.pair_coeff takes type {kind + 1} for both {named[kind]} and {word}."
+                )
+    listed = potential.elements if {*(potential.elements or ())} == {*symbols} else symbols
+    rest = [symbol for symbol in listed or () if symbol not in named.values()]
+    if len(rest) + len(named) != len(symbols):
+        raise InputError(f"potential.pair_coeff must name each of {', '.join(symbols)} once.")
+    return [named.get(kind) or rest.pop(0) for kind in range(len(symbols))]

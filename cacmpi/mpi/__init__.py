@@ -1,0 +1,1 @@
+"""Loading the MPI library, and telling which launcher started this process."""
