@@ -14,12 +14,13 @@ import sys
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # before NumPy starts threads of its own
 
-from bench import footprint, many_ranks, metal_model, metals, speed, whole_job  # noqa: E402
+from bench import footprint, lammps_styles, many_ranks, metal_model, metals, speed, whole_job  # noqa: E402
 from bench.harness import Bench, mpiexec  # noqa: E402
 
 ON_TWO_RANKS = (
     metals.COMPARISONS
     | metal_model.COMPARISONS
+    | lammps_styles.COMPARISONS
     | speed.COMPARISONS
     | {"model": many_ranks.efficiency_model}
 )

@@ -10,7 +10,19 @@ missed.
 import argparse
 import sys
 
-from checks import cutoff, fields, impacts, metals, rest, samples, shocks, strained, waves
+from checks import (
+    cutoff,
+    fields,
+    impacts,
+    lammps_styles,
+    metals,
+    rest,
+    samples,
+    shocks,
+    split_waves,
+    strained,
+    waves,
+)
 
 MEASUREMENTS = {
     # Metals
@@ -28,7 +40,12 @@ MEASUREMENTS = {
     "polycrystal": samples.steady,
     "impacts": impacts.against_lammps,
     "pulse-window": impacts.window,
+    "absorber": impacts.absorber,
     "micron": impacts.micron,
+    "split": split_waves.against_long_samples,
+    "split-lammps": split_waves.against_lammps,
+    "styles": lammps_styles.against_lammps,
+    "styles-eam": lammps_styles.own_engine,
     # The sheet with fixed bonds
     "ghost-force": rest.ghost_force,
     "drift": rest.drift,

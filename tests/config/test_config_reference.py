@@ -32,6 +32,8 @@ def documented():
 
 
 ROWS = documented()
+# These are refused without other keys, so only their own complaints count.
+NEED_ANOTHER = ("target.thickness", "sample.pore_size")
 ON_EACH_LATTICE = pytest.mark.parametrize("lattice", ["triangular", "fcc"])
 
 
@@ -39,6 +41,8 @@ def rows_for(lattice):
     """Each key of this lattice, with its default and its values there."""
     is_sheet = lattice == "triangular"
     for key, cells in ROWS.items():
+        if is_sheet and key.startswith(("sample.", "target.")):
+            continue
         if not cells[-1].startswith("3D only" if is_sheet else "sheet only"):
             texts = (cell.replace("`", "") for cell in cells[:2])
             if is_sheet:
@@ -58,6 +62,10 @@ def base_for(key, lattice):
             "potential": {"style": "table", "file": "pair.table"},
         },
     }.get(section, {})
+    if key.startswith("sample."):
+        content = {
+            "sample": {"porosity": 0.2, "pore_size": 20} if key == "sample.pore_size" else {}
+        }
     if key == "cutoff":
         content = {"potential": {"style": "morse"}}
     if key == "thermostat.start_temperature":
@@ -81,7 +89,7 @@ def test_every_key_has_a_row_or_a_section():
 @ON_EACH_LATTICE
 def test_defaults(lattice):
     for key, default, _ in rows_for(lattice):
-        if default and key not in ("lattice", "material.mass", "material.r0"):
+        if default and key not in ("lattice", "material.mass", "material.r0", *NEED_ANOTHER):
             base = base_for(key, lattice)
             assert with_overrides(base, [f"{key}={default}"]) == base, key
     assert f"`{make_config({}).lattice}`" == ROWS["lattice"][0]
@@ -94,7 +102,8 @@ def test_values(lattice):
         if span := re.match(r"(above )?(\S+) to ([^\s,]+) ?([^,]*)", values):
             above, low, high, unit = span.groups()
             assert ("out of range" in complaint(key, f"{low} {unit}", lattice)) == bool(above), key
-            assert complaint(key, f"{high} {unit}", lattice) == ""
+            at_most = complaint(key, f"{high} {unit}", lattice)
+            assert at_most == "" or re.search("needs (a finite|`shock)|is for `shock", at_most), key
             for bound, sign in ((float(low), -1), (float(high), 1)):
                 step = 1 if bound.is_integer() and abs(bound) < 100 else abs(bound) / 50
                 beyond = complaint(key, bound + sign * step, lattice)
@@ -108,7 +117,8 @@ def test_values(lattice):
             assert set(values.split(", ")) == meant, key
         else:
             assert re.match(
-                r"text|\[shares|an? (strain|path|folder|mapping|switch|element|length)", values
+                r"text|\[shares|an? (strain|path|folder|mapping|switch|share|element|length)",
+                values,
             )
 
 

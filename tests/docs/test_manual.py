@@ -8,7 +8,7 @@ import pytest
 
 import cacmpi
 from cacmpi.analysis.checks import jumps
-from cacmpi.analysis.result import FAILURE, PROFILE_UNITS, empty_result
+from cacmpi.analysis.result import FAILURE, IMPACT_UNITS, PROFILE_UNITS, empty_result
 from cacmpi.cli.parser import build_parser
 from cacmpi.cli.study import STUDIES
 from cacmpi.crystal.bulk.measure.profiles import UNITS
@@ -102,6 +102,10 @@ def test_the_analysis_page_has_every_result_key():
     keys = {*empty_result(has_shock=True), *empty_result(has_shock=False)}
     keys -= {*PROFILE_UNITS, "structure"}  # at rest; the page gives them with `_behind`
     assert {key for key in keys if not key.endswith("_error")} <= quoted("docs/analysis.md")
+
+
+def test_the_impacts_page_has_every_result_key():
+    assert {*IMPACT_UNITS, "free_surface"} <= quoted("docs/impacts.md")
 
 
 def test_the_files_page_has_every_dataset_of_a_run():

@@ -72,6 +72,8 @@ def small(words):
         load_config(given.config) if given.config else Config(), chosen
     ).lattice
     options, settings = _SMALL[lattice][getattr(given, "name", "run")]
+    if given.config and load_config(given.config).target:
+        settings = ["target.thickness=5 nm", "shock.thickness=2.5 nm", *_METAL[1:]]
     if "--velocities" in words:
         options = [*options[:2], "--velocities", "1"]
     options = [*options, "--groups", "1"] if "--groups" in words else options

@@ -104,9 +104,28 @@ def window() -> Iterator[Figure]:
 
 def micron() -> Iterator[Figure]:
     """A 60 nm flyer at 1.5 km/s into 1 µm of copper, in a window of 240 nm."""
-    given = settings(COPPER, flyer(1.5, 600), 10000, 14.5) | {"time": {"duration": 220}}
+    given = settings(COPPER, flyer(1.5, 600), 10000, 14.5) | {
+        "time": {"duration": 215, "step": 0.004}
+    }
     result = cacmpi.analyze(folder := kept_run("micron", _in_window(given, "240 nm")))
     yield Figure("spalled", str(result["spalled"]), "True", not result["spalled"])
     for key in "spall_strength", "peak_tension", "strain_rate", "warning_codes":
         yield Figure(key, str(result[key]))
     yield Figure("seconds", f"{_seconds(folder):.0f}")
+
+
+def absorber() -> Iterator[Figure]:
+    """What the window's rear sends forward, when a pulse comes back from the far face at 10 K."""
+    given = settings(COPPER, flyer(0.4, 60), 600, 14.5) | {
+        "temperature": 10,
+        "time": {"duration": 29, "step": 0.004},
+    }
+    with h5py.File(kept_run("absorber", _in_window(given, "40 nm")) / "run.h5") as file:
+        impedance = file.attrs["density"] * file.attrs["sound_speed"]
+        stress, velocity = (file["profiles"][name][:] for name in ("stress_xx", "velocity_x"))
+        time, moves = file["profiles/time"][:], file["frames/moves"][:]
+    forward = uniform_filter1d((stress + impedance * velocity) / 2, 11, axis=1)[:, 20:60]
+    peak = uniform_filter1d(stress, 11, axis=1)[moves > 0].max()
+    yield under("as the pulse is absorbed", np.abs(forward[time > 18]).max() / peak, 0.02, ".1%")
+    moving = (moves > 0) & (moves < moves[-1])
+    yield under("while the window moves", np.abs(forward[moving]).max() / peak, 0.02, ".1%")

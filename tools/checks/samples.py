@@ -133,6 +133,7 @@ def steady() -> Iterator[Figure]:
     case = cases()["polycrystal"]
     sample = {"file": settled_file("polycrystal", case)}
     settings = piston(case.velocity, case.window, 100, sample=sample) | case.common
+    settings["time"]["step"] = 0.004
     result = cacmpi.analyze(folder := kept_run("polycrystal-100ps", settings))
     yield from jump_conditions("100 ps", result)
     with read_run(folder) as run:

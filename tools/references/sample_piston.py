@@ -15,11 +15,19 @@ FRAMES = 40
 
 
 def lammps_piston(
-    data: Path, potential: str, velocity: float, length: float, step: float, speed: float
+    data: Path,
+    potential: str,
+    velocity: float,
+    length: float,
+    step: float,
+    speed: float,
+    level: float = 0.5,
 ) -> dict[str, float]:
     """`potential` has the commands that set it, `length` is in Å and `step` in ps.
 
     `velocity` is the piston's, and `speed` a guess at the front's, which sets the duration; km/s.
+    The front is where the velocity passes that share, `level`, of the piston's. If it is well
+    above a half, the stress between that front and the leading one is measured too.
     """
     with closing(start_lammps()) as lmp:
         lmp.commands_string(f"""
@@ -54,18 +62,27 @@ def lammps_piston(
         born = by_id(lmp.numpy.extract_atom("x"))[:, 0] - low[0]
         order, density = np.argsort(born), masses.sum() / (copies * period * area)
         steps = round(0.92 * copies * period / (10 * speed) / step / FRAMES)
-        fronts, states = [], []
+        fronts, states, precursors = [], [], []
         for _ in range(FRAMES):
             lmp.command(f"run {steps} pre no post no")
             x, v = by_id(lmp.numpy.extract_atom("x"))[:, 0], by_id(lmp.numpy.extract_atom("v"))
             # The step that fits the velocities best, as a length of the undeformed sample.
-            shocked = np.cumsum((masses * (v[:, 0] + 5 * velocity))[order]).argmax()
+            shocked = np.cumsum((masses * (v[:, 0] + 10 * (1 - level) * velocity))[order]).argmax()
             fronts.append(masses[order[:shocked]].sum() / density / area)
             span = fronts[-1] - FRONT_MARGIN - PISTON_MARGIN
             span = span // period * period if span > period else span
             if span > 40:
                 virial = -by_id(lmp.numpy.extract_compute("virial", 1, 2))[:, 0] / 1e4
-                states.append(_state(x, v, masses, virial, density * area, span, area))
+                states.append(
+                    _state(x, v, masses, virial, density * area, PISTON_MARGIN, span, area)
+                )
+                leading = np.cumsum((masses * (v[:, 0] + 9 * velocity))[order]).argmax()
+                apart = masses[order[shocked:leading]].sum() / density / area
+                if level > 0.5 and apart > 40:
+                    between = fronts[-1] + 0.3 * apart, 0.4 * apart
+                    precursors.append(
+                        _state(x, v, masses, virial, density * area, *between, area)[0]
+                    )
     time = steps * step * np.arange(1, FRAMES + 1)
     stress, temperature = np.mean(states[-FRAMES // 4 :], axis=0)
     return {
@@ -73,6 +90,7 @@ def lammps_piston(
         "stress_behind": stress,
         "temperature_behind": temperature,
         "density_ahead": density * 1.66053907,
+        "precursor_stress": np.mean(precursors[-FRAMES // 4 :]) if precursors else None,
         "atoms": count,
     }
 
@@ -83,14 +101,13 @@ def _state(
     masses: np.ndarray,
     virial: np.ndarray,
     line_density: float,
+    start: float,
     span: float,
     area: float,
 ) -> tuple[float, float]:
-    """GPa and K of the material that began from PISTON_MARGIN to `span` Å beyond."""
+    """GPa and K of the material that began from `start` to `span` Å beyond."""
     order = np.argsort(x)
-    ends = np.searchsorted(
-        np.cumsum(masses[order]) / line_density, [PISTON_MARGIN, PISTON_MARGIN + span]
-    )
+    ends = np.searchsorted(np.cumsum(masses[order]) / line_density, [start, start + span])
     atoms = order[ends[0] : ends[1]]
     own = v[atoms] - np.average(v[atoms], axis=0, weights=masses[atoms])
     heat = (masses[atoms, None] * own**2).sum(axis=0) * 1.0364269e-4  # eV

@@ -38,7 +38,7 @@ class LammpsForces:
     ) -> None:
         """`masses` (u) replace the standard weights, and `spacing` is r0, Å."""
         assert potential.pair_style is not None
-        self.symbols, self._commands = symbols, _commands(potential)
+        self.symbols, self._commands = symbols, pair_commands(potential)
         if unknown := [s for s in symbols if s not in masses and s not in ATOMIC_WEIGHTS]:
             raise InputError(f"{unknown[0]} is no element, so give its mass in `masses`.")
         self.masses = np.array([masses.get(s) or ATOMIC_WEIGHTS[s] for s in symbols]) * DALTON
@@ -117,7 +117,7 @@ class LammpsForces:
             return float(re.findall(r"Communication cutoff = (\S+)", report.read_text())[0])
 
 
-def _commands(potential: Potential) -> list[str]:
+def pair_commands(potential: Potential) -> list[str]:
     """Each is one of the three pair commands, whatever the config's text."""
     paths = {word: _quoted(path) for word, path in potential.files or ()}
     given = [("pair_style", potential.pair_style or "")]

@@ -1,0 +1,81 @@
+"""A step with forces from LAMMPS against LAMMPS's own, and two ranks against one."""
+
+import time
+
+import numpy as np
+from checks.lammps_styles import crystal
+from references.sheet import start_lammps
+
+from bench.harness import Bench, WholeRun, bare_steps
+from cacmpi.parallel.world import World, get_world
+from cacmpi.physics.units import DALTON
+
+
+def overhead(bench: Bench) -> None:
+    """At rest and periodic, so that both step the same atoms. LAMMPS has a skin of 1 Å."""
+    for name, length, steps, target in ("sw", 600, 200, "≤ 1.3"), ("snap", 100, 15, "≤ 1.15"):
+        sample, potential, commands = crystal(name)
+        settings = sample | potential | {"sample": {"settle": 0}, "mesh": {"ends": "periodic"}}
+        settings["domain"] |= {"fine_columns": f"{length} Å", "width": 16}
+        settings |= {
+            "time": {"duration": steps * 0.001, "step": 0.001},
+            "thermostat": {"damping": 0},
+        }
+        ours = WholeRun(settings | {"output": {"checkpoint_every": 0, "profile_every": 0}})
+        lmp = _holding(ours, commands)
+
+        def theirs(world: World, lmp=lmp, steps=steps) -> float:
+            start = time.perf_counter()
+            lmp.command(f"run {steps} pre no post no")
+            return (time.perf_counter() - start) / steps
+
+        step = bare_steps(settings)
+        mine, native = bench.compare((1, step), (1, theirs))
+        bench.report(
+            f"{name}, {ours.plan.mesh.atoms:,} atoms: time over LAMMPS's",
+            mine / native,
+            "×",
+            target,
+        )
+
+
+def _holding(ours: WholeRun, commands: str):
+    """A LAMMPS with the atoms that the run starts from."""
+    mesh, sample = ours.plan.mesh, ours.plan.model.sample
+    rows = ours.plan.model.start.lattice_rows(mesh, 0, mesh.columns)
+    positions = mesh.positions(np.arange(mesh.columns)) + rows[:, :3]
+    sides = np.array([mesh.columns * sample.sites.column_spacing, *mesh.widths])
+    lmp = start_lammps(get_world().split(get_world().rank).comm)
+    lmp.commands_string(f"""
+        units metal
+        region box block 0 {sides[0]} 0 {sides[1]} 0 {sides[2]}
+        create_box 1 box
+        mass 1 {sample.mass / DALTON}
+    """)
+    lmp.create_atoms(len(rows), None, [1] * len(rows), (positions % sides).ravel().tolist())
+    lmp.commands_string(f"""
+        {commands}
+        neighbor 1.0 bin
+        velocity all create 600 1
+        fix step all nve
+        run 0 post no
+    """)
+    return lmp
+
+
+def two_ranks(bench: Bench) -> None:
+    """A piston into 45 nm of MEAM nickel."""
+    sample, potential, _ = crystal("meam")
+    settings = (
+        sample | potential | {"sample": {"settle": 0}, "time": {"duration": 0.03, "step": 0.001}}
+    )
+    settings["domain"] |= {"fine_columns": "45 nm"}
+    run = WholeRun(
+        settings
+        | {"shock": {"model": "piston", "particle_velocity": 1}, "output": {"checkpoint_every": 0}}
+    )
+    one, two = bench.compare((1, run), (2, run))
+    bench.report("MEAM, 2 ranks against 1", one / two, "×", "≥ 1.6")
+
+
+COMPARISONS = {"styles-overhead": overhead, "styles-two-ranks": two_ranks}

@@ -1,0 +1,82 @@
+"""A window on the plastic front, against a sample that is long enough for both waves."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from references.sample_piston import lammps_piston
+
+import cacmpi
+from checks.figures import Figure, close_to
+from checks.samples import KEPT, eam, jump_conditions, kept_run
+
+AGREEMENT = {"plastic_speed": 0.03, "precursor_stress": 0.05, "stress_jump": 0.02}
+COPPER = {"lattice": "fcc"} | eam("Cu_mishin1.eam.alloy", "Cu")[0]
+IRON = {"lattice": "bcc", "material": "Fe"} | eam("Fe_mm.eam.fs", "Fe")[0]
+# The sample, its width, the piston's km/s, the window's ps, and the long sample's nm and ps.
+CASES = {
+    "Cu-110": (COPPER | {"direction": "110"}, 25, 1.3, 100, 160, 21),
+    "Cu-111": (COPPER | {"direction": "111"}, 25, 1.3, 100, 170, 21),
+    "iron": (IRON, 23, 0.9, 40, 150, 21),
+    "grains": (COPPER | {"sample": {"grain_size": 30}}, 30, 0.5, 40, 130, 23),
+}
+
+
+def _settings(name: str, length: float, duration: float, **window: str) -> dict[str, Any]:
+    sample, width, velocity, *_ = CASES[name]
+    return sample | {
+        "shock": {"model": "piston", "particle_velocity": velocity},
+        "domain": {"fine_columns": f"{length} nm", "width": width},
+        "time": {"duration": duration, "step": 0.004},
+        "window": window,
+    }
+
+
+def _held(name: str) -> dict[str, Any]:
+    return cacmpi.analyze(kept_run(f"{name}-held", _settings(name, 45, CASES[name][3])))
+
+
+def compared(name: str) -> Iterator[Figure]:
+    held = _held(name)
+    whole = cacmpi.analyze(
+        kept_run(f"{name}-long", _settings(name, *CASES[name][4:], method="none"))
+    )
+    yield Figure(
+        f"{name}: waves",
+        f"{held['waves']} and {whole['waves']}",
+        "2 and 2",
+        {held["waves"], whole["waves"]} != {2},
+    )
+    if held["waves"] == whole["waves"] == 2:
+        for key, share in AGREEMENT.items():
+            yield close_to(f"{name}: {key}", held[key], held[f"{key}_error"], whole[key], share)
+            yield Figure(f"{name}: the long sample's error", f"{whole[f'{key}_error']:.2g}")
+        velocity = held["particle_velocity"], held["particle_velocity_error"]
+        yield close_to(f"{name}: v", *velocity, CASES[name][2], 0.01)
+        yield Figure(f"{name}: largest offset", f"{held['largest_front_offset']:.0f} columns")
+        yield from jump_conditions(name, held, 0.02)
+
+
+def against_long_samples() -> Iterator[Figure]:
+    """Cu [110] and [111], iron and a polycrystal: 45 nm on the plastic front against no window."""
+    for name in CASES:
+        yield from compared(name)
+
+
+def against_lammps() -> Iterator[Figure]:
+    """Cu [111] with a window on the plastic front, against a LAMMPS piston."""
+    held, (sample, width, velocity, *_) = _held("Cu-111"), CASES["Cu-111"]
+    data, path = KEPT / "Cu-111.data", KEPT / "Cu-111-lammps.json"
+    if not data.exists():
+        cacmpi.write_sample(
+            cacmpi.make_config(sample | {"domain": {"width": width}}), data, quiet=True
+        )
+    if not path.exists():
+        level = (1 + held["precursor_velocity"] / velocity) / 2
+        given = eam("Cu_mishin1.eam.alloy", "Cu")[1], velocity, 750, 0.004, held["precursor_speed"]
+        path.write_text(json.dumps(lammps_piston(data, *given, level)))
+    theirs = json.loads(path.read_text())
+    for (key, share), other in zip(
+        AGREEMENT.items(), ("shock_speed", "precursor_stress", "stress_behind"), strict=True
+    ):
+        yield close_to(key, held[key], held[f"{key}_error"], theirs[other], share)
