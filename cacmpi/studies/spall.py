@@ -58,7 +58,11 @@ def cases(request: Request) -> list[Case]:
 
 def _experiment(request: Request) -> tuple[dict[str, Any], float, dict[str, Any]]:
     """The drive, the thickness (Å) that it is meant for, and the other settings of every case."""
-    usual = {"domain.width": WIDTHS[request.preset], "time.duration": "default"}
+    usual = {
+        "domain.width": WIDTHS[request.preset],
+        "time.duration": "default",
+        "window.method": "none",
+    }
     usual |= request.own_width() | request.along(request.direction())
     base = parse_config(request.base) if request.base else None
     if base is None or base.shock is None or base.target is None or not base.target.thickness:
@@ -66,6 +70,7 @@ def _experiment(request: Request) -> tuple[dict[str, Any], float, dict[str, Any]
     if "domain.width" in request.stated:
         usual["domain.width"] = base.model_dump(mode="json")["domain"]["width"]
     if base.window.method == "conveyor":
+        usual["window.method"] = "conveyor"
         usual["domain.fine_columns"] = base.model_dump(mode="json")["domain"]["fine_columns"]
     return base.shock.model_dump(mode="json", exclude_none=True), base.target.thickness, usual
 

@@ -72,7 +72,8 @@ def test_a_metal_has_three_stresses_and_a_density(tmp_path):
     def window(time, low):
         return {name: np.full(20, value) for name, value in means.items()}, np.zeros((0, 1)), np.nan
 
-    write_run(tmp_path, {"lattice": "fcc", "temperature": 0}, np.arange(20.0), window, units=UNITS)
+    config, r0 = {"lattice": "fcc", "temperature": 0}, {"neighbour_distance": 2.56}
+    write_run(tmp_path, config, np.arange(20.0), window, attributes=r0, units=UNITS)
     result = analyze(tmp_path, plots=False)
     for key in ("stress_xx", "stress_yy", "stress_zz", "density"):
         assert result[key] == pytest.approx(means[key])

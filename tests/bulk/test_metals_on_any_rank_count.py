@@ -62,3 +62,8 @@ def test_molten_atoms_have_left_their_columns_and_the_columns_have_followed(fold
     origins, x = (values[:, 0].reshape(-1, rows) for values in (snapshot.site, snapshot.position))
     assert np.ptp(origins, axis=1).max() >= 6
     assert (np.diff(x.mean(axis=1)) > 0).all() and np.ptp(x, axis=1).max() < 3
+
+
+def test_the_split_waves_were_resumed_while_the_precursor_was_fed(folder):
+    with h5py.File(folder / "split waves" / "2" / "run.h5") as file:
+        assert file["profiles/velocity_x"][2:, -1].min() > 0.3

@@ -42,4 +42,4 @@ assert "mpi4py.MPI" not in sys.modules
 def test_lattice_pictures_without_snapshots_are_refused(folder, capsys):
     assert main(["analyze", str(folder), "--lattice", "--json"]) == 2
     printed = capsys.readouterr()
-    assert printed.out == "" and "snapshot_every" in printed.err
+    assert printed.out == "" and "no snapshots and no checkpoint" in printed.err

@@ -106,8 +106,8 @@ def test_a_calibration_is_measured_once(tmp_path, monkeypatch, time):
     measured, given = {"lattice_constant": 3.6 + 1e-15, "states": [1, 2]}, []
 
     def calibrating(*arguments):
-        given.append(arguments[-1])
-        checked = check_run(*arguments[:-1])
+        given.append(arguments[5])
+        checked = check_run(*arguments[:5])
         return replace(checked, plan=replace(checked.plan, calibration=measured))
 
     check_run = runner.check_run

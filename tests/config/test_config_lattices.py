@@ -201,7 +201,6 @@ def test_the_papers_elastic_limits_are_for_its_sheet():
     [
         (FCC, "domain: {rows: 36}", "domain.rows", "domain.width"),
         (FCC, "bonds: fixed", "bonds", "use cutoff"),
-        (FCC, "direction: 112", "direction", "100, 110, 111"),
         (FCC, "direction: chain", "direction", "lattice: triangular"),
         (FCC, "mesh: {quadrature: paper}", "mesh.quadrature", "use energy"),
         (FCC, "mesh: {edges: atoms}", "mesh.edges", "auto, wrap"),

@@ -108,7 +108,7 @@ def test_values(lattice):
                 step = 1 if bound.is_integer() and abs(bound) < 100 else abs(bound) / 50
                 beyond = complaint(key, bound + sign * step, lattice)
                 assert re.search("out of range|expected a whole", beyond), key
-        elif choices := re.search(r"expected one of (.*), not", refused):
+        elif key != "direction" and (choices := re.search(r"expected one of (.*), not", refused)):
             meant = {
                 choice
                 for choice in choices[1].split(", ")

@@ -120,7 +120,7 @@ def test_csv_of_a_run_still_going(tmp_path):
 
 @pytest.mark.parametrize(
     "format, reason",
-    [("lammps", "snapshot_every"), ("vtk", "snapshot_every"), ("csv", "run.h5"), ("xyz", "lammps")],
+    [("lammps", "no snapshots"), ("vtk", "no snapshots"), ("csv", "run.h5"), ("xyz", "lammps")],
 )
 def test_nothing_to_export(tmp_path, format, reason):
     with pytest.raises(InputError, match=reason):

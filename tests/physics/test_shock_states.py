@@ -195,7 +195,7 @@ def test_another_process_gets_the_same_bits_without_scipy(monkeypatch):
     script = """
 import sys
 from cacmpi.config import make_config
-from cacmpi.physics.shock import predict
+from cacmpi import predict
 print(predict(make_config({"shock": {"particle_velocity": 0.25}})), "scipy" in sys.modules)
 """
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")

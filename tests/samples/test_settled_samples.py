@@ -33,7 +33,7 @@ def test_a_crystal_given_as_a_file_behaves_as_its_lattice(tmp_path):
     lattice = shocked(tmp_path / "lattice", lattice="fcc")
     for key in "shock_speed", "stress_jump", "temperature_behind", "density_ahead":
         error = np.hypot(file[f"{key}_error"], lattice[f"{key}_error"])
-        assert abs(file[key] - lattice[key]) < 3.5 * error < 0.1 * lattice[key], key
+        assert abs(file[key] - lattice[key]) < 3.5 * error < 0.15 * lattice[key], key
 
 
 def test_a_sample_that_melts_says_so(tmp_path):

@@ -85,6 +85,7 @@ def test_pistons_are_marked_by_structure_and_fitted_where_they_yield():
         for v, shares in structures.items()
     ]
     done[2].values.update(precursor_speed=6.5, precursor_speed_error=0.01)
+    done[2].values.update(precursor_velocity=0.7, precursor_stress=40.5, peak_strain_rate=7e10)
     report = hugoniot.report(done)
     points, (fit,) = report.tables["points"], report.tables["fits"]
     assert [row["state_behind"] for row in points] == [
@@ -98,10 +99,10 @@ def test_pistons_are_marked_by_structure_and_fitted_where_they_yield():
 
     figures = {name: draw() for name, draw in report.figures.items()}
     assert {name for name in figures if figures[name]} == {
-        *["velocity", "volume", "temperature", "jumps"]
+        *["velocity", "volume", "temperature", "strain-rate", "jumps"]
     }
     assert any(
-        xy.tolist() == [[1, 6.5]]
+        xy.tolist() == [[0.7, 6.5]]
         for xy in (li.get_xydata() for li in figures["velocity"].axes[0].lines)
     )
     volume, stress = curves(figures["volume"])["experiment, polycrystal"].T

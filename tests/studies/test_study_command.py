@@ -199,7 +199,7 @@ def test_scaling_gathers_the_rank_counts_in_its_folder(study, tmp_path):
         ("hugoniot --materials Ni", "lattice: fcc"),
         ("hugoniot --materials brass", "--config"),
         ("hugoniot --directions 111", "use 112, 110, chain"),
-        ("hugoniot --set lattice=fcc --directions chain", "use 100, 110, 111"),
+        ("hugoniot --set lattice=fcc --directions chain", "use Miller indices"),
         ("hugoniot --set lattice=fcc --set material=Ni --materials Cu", "one or the other"),
         ("hugoniot --velocities 1 --strains 2%", "give one"),
         ("hugoniot --velocities 0", "above 0"),
@@ -235,11 +235,13 @@ def test_every_example_is_a_base_for_every_study(study, tmp_path, name, sheet):
     fewer = ["--strains", "5%"] if "strains" in options else []
     fewer += ["--columns", "990", "--shares", "1"] if "shares" in options else []
     for example in example_names():
-        lattice = parse_config(example_text(example)).lattice
+        config = parse_config(example_text(example))
+        lattice = "file" if config.has_tile else config.lattice
         if (lattice == "triangular") != sheet:
             continue
         (tmp_path / "base.yaml").write_text(example_text(example), encoding="utf-8")
-        status, said = study(name, "--config", "base.yaml", "--preset", "paper", *fewer, "--list")
+        words = "--config", "base.yaml", "--preset", "paper", *fewer * (not config.has_tile)
+        status, said = study(name, *words, "--list")
         assert status == (0 if lattice in STUDIES[name].sweeps else 2), (example, said)
 
 

@@ -29,6 +29,7 @@ class Case(NamedTuple):
     window: str = "30 nm"
     duration: float = 12
     step: float = 0.002
+    start_up: float = 50  # Å; a front that takes long to form leaves a long hot stretch
 
 
 def eam(name: str, symbols: str) -> tuple[dict[str, Any], str]:
@@ -50,8 +51,10 @@ def cases() -> dict[str, Case]:
     )
     liquid = {"lattice": "fcc", "temperature": 100, "domain": {"width": "3 nm"}, "sample": {}}
     return {
-        "polycrystal": Case([grains], *copper, 1.6, 6.4, 360),
-        "glass": Case([melt, {}], *eam("CuZr_mm.eam.fs", "Cu Zr"), 1.5, 5.9),
+        "polycrystal": Case([grains], *copper, 1.6, 6.4, 520, step=0.004, start_up=240),
+        "glass": Case(
+            [melt, {}], *eam("CuZr_mm.eam.fs", "Cu Zr"), 1.5, 5.7, 520, step=0.004, start_up=240
+        ),
         "magnesium": Case(
             [{"lattice": "hcp", "material": "Mg"}],
             *eam("Mg_mm.eam.fs", "Mg"),
@@ -81,7 +84,9 @@ def settled_file(name: str, case: Case) -> Path:
 def reference(name: str, case: Case) -> dict[str, float]:
     if not (path := KEPT / f"{name}-lammps.json").exists():
         given = case.lammps, case.velocity, case.length, case.step, case.speed
-        path.write_text(json.dumps(lammps_piston(settled_file(name, case), *given)))
+        path.write_text(
+            json.dumps(lammps_piston(settled_file(name, case), *given, start_up=case.start_up))
+        )
     return json.loads(path.read_text())
 
 
@@ -132,7 +137,7 @@ def steady() -> Iterator[Figure]:
     """100 ps through the polycrystal: its halves, and the material ahead against the sample."""
     case = cases()["polycrystal"]
     sample = {"file": settled_file("polycrystal", case)}
-    settings = piston(case.velocity, case.window, 100, sample=sample) | case.common
+    settings = piston(case.velocity, "40 nm", 100, sample=sample) | case.common
     settings["time"]["step"] = 0.004
     result = cacmpi.analyze(folder := kept_run("polycrystal-100ps", settings))
     yield from jump_conditions("100 ps", result)

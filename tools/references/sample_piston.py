@@ -10,7 +10,7 @@ import numpy as np
 
 from references.sheet import start_lammps
 
-PISTON_MARGIN, FRONT_MARGIN = 50.0, 70.0  # Å of the undeformed sample that the means leave out
+FRONT_MARGIN = 70.0  # Å of the undeformed sample that the means leave out
 FRAMES = 40
 
 
@@ -22,12 +22,14 @@ def lammps_piston(
     step: float,
     speed: float,
     level: float = 0.5,
+    start_up: float = 50.0,
 ) -> dict[str, float]:
     """`potential` has the commands that set it, `length` is in Å and `step` in ps.
 
     `velocity` is the piston's, and `speed` a guess at the front's, which sets the duration; km/s.
     The front is where the velocity passes that share, `level`, of the piston's. If it is well
-    above a half, the stress between that front and the leading one is measured too.
+    above a half, the stress between that front and the leading one is measured too. The
+    means leave out the first `start_up` Å, which the sudden start has made hotter.
     """
     with closing(start_lammps()) as lmp:
         lmp.commands_string(f"""
@@ -69,13 +71,11 @@ def lammps_piston(
             # The step that fits the velocities best, as a length of the undeformed sample.
             shocked = np.cumsum((masses * (v[:, 0] + 10 * (1 - level) * velocity))[order]).argmax()
             fronts.append(masses[order[:shocked]].sum() / density / area)
-            span = fronts[-1] - FRONT_MARGIN - PISTON_MARGIN
+            span = fronts[-1] - FRONT_MARGIN - start_up
             span = span // period * period if span > period else span
             if span > 40:
                 virial = -by_id(lmp.numpy.extract_compute("virial", 1, 2))[:, 0] / 1e4
-                states.append(
-                    _state(x, v, masses, virial, density * area, PISTON_MARGIN, span, area)
-                )
+                states.append(_state(x, v, masses, virial, density * area, start_up, span, area))
                 leading = np.cumsum((masses * (v[:, 0] + 9 * velocity))[order]).argmax()
                 apart = masses[order[shocked:leading]].sum() / density / area
                 if level > 0.5 and apart > 40:

@@ -16,6 +16,7 @@ from cacmpi.analysis.front.locating import (
 )
 from cacmpi.analysis.front.momentum import equal_area_positions
 from cacmpi.analysis.front.tracking import (
+    FEWEST_COLUMNS,
     NO_FRONT,
     Front,
     Precursor,
@@ -37,27 +38,28 @@ SETTLING = 0.2  # of the time after the feed began
 
 
 def first_fed_frame(run: RunFile) -> int | None:
-    """The head's band is at rest until then."""
-    if (
-        not (run.has_piston and run.has_structure and run.frames)
-        or run.config["window"]["method"] == "none"
+    """The window's head is at rest until then. None too if too few frames follow to be measured."""
+    window = run.config["window"]
+    if not (
+        run.has_piston and run.has_structure and run.frames and run.columns.min() >= FEWEST_COLUMNS
     ):
         return None
-    band = run.file["profiles/velocity_x"][: run.frames, run.first[0] + run.columns[0] :]
-    if not band.size:
+    if window["method"] == "none" or window.get("follow") == "leading":
         return None
-    at_rest = band.mean(axis=1) < WEAKEST_FEED * run.config["shock"]["particle_velocity"]
+    at_rest = _head_velocity(run) < WEAKEST_FEED * run.config["shock"]["particle_velocity"]
     first = int(np.flatnonzero(at_rest).max(initial=0)) + 1
-    return first if first < run.frames else None
+    return first if FEWEST_FRAMES // 2 <= first <= run.frames - FEWEST_FRAMES else None
+
+
+def _head_velocity(run: RunFile) -> Floats:
+    """km/s in each frame, over the foremost tenth of the window."""
+    blocks = run.blocks("velocity_x", slice(0, run.frames))
+    return np.concatenate([values[:, -run.columns[0] // 10 :].mean(axis=1) for _, values in blocks])
 
 
 def follow_fed_front(run: RunFile, fed: int) -> Front:
     whole = first_guess(run)
-    head = [
-        values[:, -run.columns[0] // 10 :].mean(axis=1)
-        for _, values in run.blocks("velocity_x", slice(fed, run.frames))
-    ]
-    step = replace(whole, ahead=float(np.median(np.concatenate(head))))
+    step = replace(whole, ahead=float(np.median(_head_velocity(run)[fed:])))
     start = run.time[fed] + SETTLING * (run.time[-1] - run.time[fed])
     for _ in range(2):  # the levels that are measured give better positions
         if step.jump < SMALLEST_STEP * whole.jump:

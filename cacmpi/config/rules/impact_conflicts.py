@@ -29,7 +29,9 @@ def impact_conflicts(config: Config) -> Iterator[Problem]:
                 other = "; a piston has shock.particle_velocity" * (key == "velocity")
                 yield f"shock.{key}", f"it is for `shock.model: {model}`{other}"
     if config.target is None:
-        if shock is not None and (given or shock.model == "flyer"):
+        if shock is not None and (
+            shock.model == "flyer" or {*given} & {*_KEYS.get(shock.model, ())}
+        ):
             key = given[0] if given and shock.model != "flyer" else "model"
             yield (
                 f"shock.{key}",

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from cacmpi.config.schema import Config
 from cacmpi.crystal.protocol.checks import Limits, Preflight
@@ -14,7 +14,9 @@ from cacmpi.crystal.protocol.statics import Statics
 from cacmpi.crystal.protocol.window import Moves
 from cacmpi.errors import Notice
 from cacmpi.physics.shock import ShockState
-from cacmpi.sample.tile.tile import Prepared
+
+if TYPE_CHECKING:  # it would load the kernels
+    from cacmpi.sample.tile.tile import Prepared
 
 
 class Model(Protocol):
@@ -117,14 +119,14 @@ class Design:
     model: Model
     notices: tuple[Notice, ...]
     calibration: dict[str, Any] | None = None  # what was measured for it, kept with the run
-    block: Prepared | None = None  # the atoms of a sample that is no perfect lattice
+    block: "Prepared | None" = None  # the atoms of a sample that is no perfect lattice
 
 
 class Kind(Protocol):
     """The `design` module of a crystal's folder."""
 
     def design(
-        self, config: Config, calibration: dict[str, Any] | None, block: Prepared | None
+        self, config: Config, calibration: dict[str, Any] | None, block: "Prepared | None"
     ) -> Design: ...
 
 
