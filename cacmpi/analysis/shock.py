@@ -11,6 +11,7 @@ from cacmpi.analysis.checks.steadiness import check_period, check_steadiness
 from cacmpi.analysis.checks.stress import check_stress_ahead
 from cacmpi.analysis.front.roughness import measure_roughness
 from cacmpi.analysis.front.tracking import Front, Precursor
+from cacmpi.analysis.front.waves import SMALLEST_GAIN
 from cacmpi.analysis.front.width import RISE, measure_width
 from cacmpi.analysis.result import Result, record, record_profiles, record_structure, warn
 from cacmpi.analysis.runfile import NotMeasurable, RunFile
@@ -73,7 +74,9 @@ def _leaves_room(run: RunFile, front: Front) -> bool:
 def _warn_of_two_waves(precursor: Precursor, slipped: bool, result: Result) -> None:
     fast, slow = (f"at {result[key]:.3g} km/s" for key in ("precursor_speed", "plastic_speed"))
     text = f"an elastic precursor {fast} outruns the plastic front {slow}"
-    if not slipped:
+    if result["plastic_speed"] > (1 - SMALLEST_GAIN) * result["precursor_speed"]:
+        text = f"a precursor {fast} leads a second front {slow}"
+    elif not slipped:
         text = (
             f"a precursor {fast} outruns the main front {slow}, though the crystal shows no slip "
             "(so the precursor need not mark an elastic limit)"

@@ -67,6 +67,6 @@ def _impact_entries(result: Result) -> dict[str, str]:
     if result["spalled"] is False:
         entries["spall_thickness"] = "none"
         if result["pullback"] is not None and result["spall_strength"] is None:
-            entries["spall_strength"] = "not reached: no voids were left"
+            entries["spall_strength"] = "not reached: no voids opened"
     entries["sound_speed"] += ", longitudinal: the c of the spall strength and the strain rate"
     return entries

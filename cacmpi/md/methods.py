@@ -78,13 +78,18 @@ class Drag:
     account = ATOMS
 
     def __init__(
-        self, starts: Ints, masses: Floats, velocity: float, share: float, first_step: int = 0
+        self,
+        starts: Ints,
+        masses: Floats,
+        velocity: float,
+        share: float,
+        steps: range = range(2**62),
     ) -> None:
         """`starts` are the slots that bound the groups, and `share` of the gap goes in a step."""
-        self._arguments, self._first_step = (starts, masses, velocity, share), first_step
+        self._arguments, self._steps = (starts, masses, velocity, share), steps
 
     def apply(self, atoms: Atoms, step: int) -> None:
-        if step >= self._first_step:
+        if step in self._steps:
             motion.drag(atoms.state, *self._arguments)
 
 

@@ -56,6 +56,15 @@ def _parse(text: str) -> History:
     titles = [" ".join(row[n] for row in heads if n < len(row)) for n in range(len(rows[start][1]))]
     columns = _columns(titles, [number(cell) is not None for cell in rows[start][1]])
     table = []
+    # A row just above with one number in those columns is faulty data, not a header.
+    while (
+        start
+        and any(
+            number(cell) is not None for n, cell in enumerate(rows[start - 1][1]) if n in columns
+        )
+        and not rows[start - 1][1][0].startswith("#")
+    ):
+        start -= 1
     for line, row in rows[start:]:
         cells = [row[n] if n < len(row) else "" for n in columns]
         for cell in cells:

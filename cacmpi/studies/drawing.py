@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from cacmpi.analysis.style import BLUE, COLOURS, GREEN, RED, new_figure
-from cacmpi.studies.model import Row, column
+from cacmpi.studies.model import Row
 
 LOOKS: dict[str, dict[str, Any]] = {
     "112": {"color": BLUE, "marker": "o"},
@@ -52,7 +52,8 @@ def draw_points(
     """With the error bars that the rows have. A value that is None or NaN leaves a gap."""
 
     def numbers(key: str, factor: float) -> Any:
-        return factor * np.array(column(rows, key), float) if rows and key in rows[0] else None
+        is_absent = key.endswith("_error") and not any(key in row for row in rows)
+        return None if is_absent else factor * np.array([row.get(key) for row in rows], float)
 
     axes.errorbar(
         numbers(x, scale[0]),

@@ -114,7 +114,7 @@ def test_a_window_carries_the_pulse_as_the_whole_target_does(tmp_path):
 
     # The same run, with a part of the pulse at the rear.
     with h5py.File(tmp_path / "window/run.h5", "r+") as file:
-        file["profiles/stress_xx"][30, :40] += 6
+        file["profiles/stress_xx"][30, :50] += 6
     assert "window-too-short" in cacmpi.analyze(tmp_path / "window", plots=False)["warning_codes"]
 
 

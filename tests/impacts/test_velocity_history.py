@@ -27,6 +27,7 @@ def test_every_spelling_gives_the_same_history(tmp_path, name):
         ("time,velocity\n", "no row has two numbers"),
         ("0,0\n2,0.4\n1,0.4\n", "line 3"),
         ("0,0\n2,#DIV/0!\n", "line 2"),
+        ("time,velocity\nn/a,0\n2,0.4\n3,0.4\n", "line 2"),
         ("0,0\n2,400\n", "m/s"),
         ("time (h),velocity\n0,0\n2,1\n", "unit"),
     ],

@@ -115,17 +115,33 @@ def micron() -> Iterator[Figure]:
 
 
 def absorber() -> Iterator[Figure]:
-    """What the window's rear sends forward, when a pulse comes back from the far face at 10 K."""
-    given = settings(COPPER, flyer(0.4, 60), 600, 14.5) | {
-        "temperature": 10,
-        "time": {"duration": 29, "step": 0.004},
-    }
-    with h5py.File(kept_run("absorber", _in_window(given, "40 nm")) / "run.h5") as file:
-        impedance = file.attrs["density"] * file.attrs["sound_speed"]
-        stress, velocity = (file["profiles"][name][:] for name in ("stress_xx", "velocity_x"))
-        time, moves = file["profiles/time"][:], file["frames/moves"][:]
-    forward = uniform_filter1d((stress + impedance * velocity) / 2, 11, axis=1)[:, 20:60]
-    peak = uniform_filter1d(stress, 11, axis=1)[moves > 0].max()
-    yield under("as the pulse is absorbed", np.abs(forward[time > 18]).max() / peak, 0.02, ".1%")
-    moving = (moves > 0) & (moves < moves[-1])
-    yield under("while the window moves", np.abs(forward[moving]).max() / peak, 0.02, ".1%")
+    """What the window's rear sends forward: the stress that the whole target lacks, at 10 K."""
+    for velocity in 0.4, 0.8:
+        yield Figure("flyer", f"{velocity} km/s")
+        yield from _sent_forward(velocity)
+
+
+def _sent_forward(velocity: float) -> Iterator[Figure]:
+    given = settings(COPPER, flyer(velocity, 60), 600, 14.5)
+    given |= {"temperature": 10, "time": {"duration": 27, "step": 0.004}}
+    folders = (
+        kept_run(f"absorber-{velocity}", _in_window(given, "40 nm")),
+        kept_run(f"absorber-{velocity}-whole", given),
+    )
+    with h5py.File(folders[0] / "run.h5") as window, h5py.File(folders[1] / "run.h5") as whole:
+        ours, theirs = (file["profiles/stress_xx"][:] for file in (window, whole))
+        moves, time = window["frames/moves"][:], window["profiles/time"][:]
+        firsts = np.rint(window["profiles/reference_x"][:, 0] / window.attrs["column_spacing"])
+        crossing = ours.shape[1] * window.attrs["column_spacing"] / window.attrs["sound_speed"] / 10
+    same = np.array(
+        [row[int(first) :][: ours.shape[1]] for row, first in zip(theirs, firsts, strict=True)]
+    )
+    # Over 2 nm, and without the absorber itself.
+    excess = np.abs(uniform_filter1d(ours - same, 11, axis=1))[:, 22:100].max(axis=1)
+    excess /= uniform_filter1d(same, 11, axis=1)[moves > 0].max()
+    yield under(
+        "the two runs' own difference, before any move", excess[moves == 0].max(), None, ".1%"
+    )
+    returned = time > cacmpi.analyze(folders[0], plots=False)["arrival_time"] + 0.4 * crossing
+    yield under("from what is dropped", excess[(moves > 0) & ~returned].max(), 0.02, ".1%")
+    yield under("from the pulse that comes back", excess[returned].max(), 0.02, ".1%")

@@ -15,10 +15,10 @@ COPPER = {"lattice": "fcc"} | eam("Cu_mishin1.eam.alloy", "Cu")[0]
 IRON = {"lattice": "bcc", "material": "Fe"} | eam("Fe_mm.eam.fs", "Fe")[0]
 # The sample, its width, the piston's km/s, the window's ps, and the long sample's nm and ps.
 CASES = {
-    "Cu-110": (COPPER | {"direction": "110"}, 25, 1.3, 100, 160, 21),
-    "Cu-111": (COPPER | {"direction": "111"}, 25, 1.3, 100, 170, 21),
-    "iron": (IRON, 23, 0.9, 40, 150, 21),
-    "grains": (COPPER | {"sample": {"grain_size": 30}}, 30, 0.5, 40, 130, 23),
+    "Cu-110": (COPPER | {"direction": "110"}, 20, 1.3, 100, 160, 21),
+    "Cu-111": (COPPER | {"direction": "111"}, 20, 1.3, 100, 170, 21),
+    "iron": (IRON, 18, 1.65, 40, 150, 21),
+    "grains": (COPPER | {"sample": {"grain_size": 25}}, 25, 0.6, 40, 120, 21),
 }
 
 
@@ -73,7 +73,7 @@ def against_lammps() -> Iterator[Figure]:
         )
     if not path.exists():
         level = (1 + held["precursor_velocity"] / velocity) / 2
-        given = eam("Cu_mishin1.eam.alloy", "Cu")[1], velocity, 750, 0.004, held["precursor_speed"]
+        given = eam("Cu_mishin1.eam.alloy", "Cu")[1], velocity, 700, 0.004, held["precursor_speed"]
         path.write_text(json.dumps(lammps_piston(data, *given, level)))
     theirs = json.loads(path.read_text())
     for (key, share), other in zip(

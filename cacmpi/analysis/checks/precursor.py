@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 from cacmpi.analysis.front.tracking import Front
+from cacmpi.analysis.front.waves import SMALLEST_GAIN
 from cacmpi.analysis.result import Result, warn
 from cacmpi.analysis.runfile import NotMeasurable, RunFile
 from cacmpi.analysis.states.means import State, between_halves
@@ -25,10 +26,11 @@ def check_precursor(run: RunFile, front: Front, elastic: State, result: Result) 
                 "than "
                 "reported; run for longer",
             )
-    if result["plastic_speed"] > result["precursor_speed"]:
+    if result["plastic_speed"] > (1 - SMALLEST_GAIN) * result["precursor_speed"]:
         warn(
             result,
             "waves-merge",
-            "the plastic front is faster than the precursor that the window feeds, so in a real "
-            "sample it would catch up and leave one wave; set window.follow: leading",
+            "the plastic front is about as fast as the precursor that the window feeds, or faster, "
+            "so the two may be parts of one wide front; set window.follow: leading, with more "
+            "domain.fine_columns",
         )

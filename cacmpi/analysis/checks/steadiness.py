@@ -44,7 +44,7 @@ def check_steadiness(
     remedy = "run for longer"
     if front.frames.stop < run.frames:  # more time would add no frame
         remedy = "raise domain.fine_columns, so that the front stays in the window for longer"
-    elif front.precursor:
+    elif front.precursor and front.precursor.positions is not None:
         remedy += ", in a window that holds both waves"
     warn(result, "not-steady", f"the shock is not steady: {'; '.join(signs)}; {remedy}")
 
@@ -78,6 +78,8 @@ def _speed_during(run: RunFile, front: Front, positions: Floats, frames: slice) 
 
     That of `drift_rate` would not do, because it takes a slowing down for part of the wander.
     """
+    if front.precursor:  # a plastic front wanders far more than sound makes it
+        return drift_rate(run.time[frames], positions[frames])
     line = fit_line(run.time[frames], positions[frames])
     return Estimate(line.slope, hypot(line.slope_error, 2 * speed_error(run, frames, front.step)))
 

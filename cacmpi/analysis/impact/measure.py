@@ -72,6 +72,9 @@ def _record_damage(run: RunFile, result: Result) -> Voids:
     if voids.is_damaged and not voids.is_broken and voids.fraction > earlier.fraction + OPENING:
         text = "voids are still growing at the end, so the target may yet break; run for longer"
         warn(result, "voids-growing", text)
+    # Voids that opened and closed again have shaped the trace all the same.
+    was_damaged = any(find_voids(run, frame).is_damaged for frame in range(run.frames))
+    voids = voids._replace(is_damaged=was_damaged)
     width, needed = run.file.attrs["width"].min(), NARROWEST * run.neighbour_distance
     if voids.is_damaged and width < needed:
         warn(
@@ -98,6 +101,13 @@ def _record_pulse(run: RunFile, impact: Impact, result: Result) -> None:
         if shock["model"] == "piston" and not shock.get("duration") and not shock.get("history"):
             text = (
                 "the piston never stops, so the trace has no pullback; give shock.duration for one"
+            )
+            return warn(result, "no-pullback", text)
+        echo = 2 * result["target_thickness"] / result["sound_speed"] / KM_PER_S
+        if result["spalled"] and result["time_end"] > pulse.arrival + echo:
+            text = (
+                "the target broke with no pullback that stands out, as a melt does: it has no "
+                "spall strength to measure"
             )
             return warn(result, "no-pullback", text)
         text = (

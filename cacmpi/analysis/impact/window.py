@@ -9,7 +9,7 @@ from cacmpi.physics.units import KM_PER_S
 
 LOST = 0.1  # of the pulse's amplitude
 NOISES = 5
-ABSORBER = 10.0  # Å at the rear that are left out
+ABSORBER = 32.0  # Å at the rear that are left out
 REMEDY = "raise domain.fine_columns, or set window.method: none"
 
 

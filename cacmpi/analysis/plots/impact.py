@@ -27,7 +27,7 @@ def draw_impact(run: RunFile, impact: Impact, result: Result, folder: Path) -> l
     if run.frames > 1:
         figures["xt"] = _space_time(run)
     states = list(stored_states(folder).values())
-    if states and impact.voids is not None and impact.voids.is_damaged:
+    if states and impact.voids is not None and impact.voids.is_damaged and impact.voids.fraction:
         place = impact.voids.x + run.file.attrs["target_start"]
         figures["voids"] = _voids(states[-1], place, run.file.attrs["target_start"])
     for figure in figures.values():

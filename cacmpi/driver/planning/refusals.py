@@ -68,7 +68,8 @@ def _check_window(plan: Plan) -> list[Notice]:
         return []
     fine, ahead = mesh.window_stop - mesh.window_first, mesh.columns - mesh.window_stop
     least = 2 * (max(plan.model.moves.bands) + stride.columns + 16)
-    if fine < least:
+    # Settling may have thickened the columns of a window that was accepted before it.
+    if fine < least - 10 * (plan.block is not None and plan.block.traits.is_settled):
         raise InputError(
             f"domain.fine_columns is {fine}, which leaves no room for a front between the "
             f"thermostat bands. Use {least} or more, or narrower bands."

@@ -94,7 +94,7 @@ def _verdict(
     block, temperature = raw.block, f"{config.temperature:g} K"
     moved = settled.positions - block.positions * settled.lengths / block.lengths
     distance = np.median(np.linalg.norm(moved - moved.mean(axis=0), axis=1)) / raw.traits.spacing
-    if distance > MELTED and shares[OTHER] > 0.9:
+    if is_molten := distance > MELTED and shares[OTHER] > 0.9:
         text = f"The sample is molten at {temperature}, so the shock will run into a liquid."
         yield Notice("sample-molten", text)
     elif np.abs(shares - settler.now.structure).max() > TRANSFORMED:
@@ -103,10 +103,14 @@ def _verdict(
             f"{describe_structure(settler.now.structure)} to {describe_structure(shares.tolist())}."
         )
         yield Notice("sample-transformed", text)
-    elif abs(swelling := settled.volume / block.volume - 1) > RESIZED:
+    if not is_molten and abs(swelling := settled.volume / block.volume - 1) > RESIZED:
         text = (
             f"The sample's volume changed by {swelling:+.0%} while it settled at {temperature}. "
-            "Check that the potential suits it, and that any pores are still there."
+            + (
+                "Its pores have closed, in whole or in part; make them larger."
+                if raw.traits.solid_volume < 0.9 * block.volume / len(block) and swelling < 0
+                else "Check that the potential suits it."
+            )
         )
         yield Notice("sample-transformed", text)
     energy, volume, matters = settler.drift()

@@ -113,7 +113,8 @@ class Request:
         """That of `--set`, or of the base."""
         shock = parse_config(self.base).shock if self.base else None
         settings = {key: v for item in self.overrides for key, v in _settings(item).items()}
-        return str(settings.get("shock.model", shock.model if shock else "lattice")).lower()
+        model = str(settings.get("shock.model", shock.model if shock else "lattice")).lower()
+        return model.replace("flyer", "piston")  # the steady shock that it drives
 
     def config(self, base: Config, size: Size, usual: Settings, swept: Settings) -> Config:
         """`--set` may change the size and what is `usual`, and not what is `swept`."""

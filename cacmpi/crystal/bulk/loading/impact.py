@@ -20,11 +20,11 @@ from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.slab import Slab
 from cacmpi.crystal.bulk.start import columns_of
 from cacmpi.crystal.bulk.tiling import Mesh
-from cacmpi.crystal.protocol import Side, Stride, WarmUp
+from cacmpi.crystal.protocol import Feed, Peers, Side, Stride, WarmUp
 from cacmpi.errors import Notice
 from cacmpi.md.methods import Drag, Method
 
-ABSORBER = 2  # columns
+DRAG_BAND = 30.0  # Å
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,6 @@ class Impact:
     description: str
     feed: Bands = Bands()  # the head of a window, until the far face enters,
     rigid_head: int = 0  # and the columns of it that are rigid
-    steering = None
 
     @property
     def likely_strain(self) -> float:
@@ -45,6 +44,10 @@ class Impact:
     @property
     def front_velocity(self) -> float:
         return front_velocity(self.drive)
+
+    def steering(self, slab: Slab, peers: Peers, step: int, feed: Feed) -> Feed:
+        """The feed stays at rest. Its `step` is left at that of the window's last move."""
+        return feed if slab.moves == self.stride.last_move else feed._replace(step=step)
 
     def free_columns(self, mesh: Mesh, moves: int) -> range:
         """A piston has gone free or come to rest before the window first moves."""
@@ -87,17 +90,21 @@ class Impact:
 
         That is the boundary of Lysmer and Kuhlemeyer, J. Eng. Mech. Div. 95, 859 (1969).
         """
-        model = slab.model
-        columns = np.arange(slab.held[0], min(slab.held[1], ABSORBER) + 1)
-        rate = model.sample.sound_speed / (ABSORBER * model.lattice.column_spacing)
-        return [
-            Drag(
-                slab.index(columns),
-                model.forces.masses,
-                0.0,
-                rate * model.dt / (1 + rate * model.dt / 2),
-            )
-        ]
+        model, spacing = slab.model, slab.mesh.lattice.column_spacing
+        sound = model.sample.sound_speed
+
+        def drag(count: int, rate: float, steps: range) -> Drag:
+            columns = np.arange(slab.held[0], min(slab.held[1], count) + 1)
+            share = rate * model.dt / (1 + rate * model.dt / 2)
+            return Drag(slab.index(columns), model.forces.masses, 0.0, share, steps)
+
+        # Each move cuts a fresh surface, whose relaxation sends a wave forward. A band of drag
+        # holds that wave while the window moves, and for as long again as it takes to die.
+        end = 2**62
+        if slab.moves == self.stride.last_move:
+            end = slab.feed.step + round(3 * DRAG_BAND / sound / model.dt)
+        band = drag(round(DRAG_BAND / spacing), 8 * sound / DRAG_BAND, range(end))
+        return [band, drag(1, sound / spacing, range(end, 2**62))]
 
 
 def front_velocity(drive: Drive) -> float:

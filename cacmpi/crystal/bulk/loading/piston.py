@@ -92,7 +92,9 @@ class Piston:
         slowest = model.sample.sound_speed + velocity
         crossing = self.bands.rear * mesh.lattice.column_spacing / slowest
         first_step = round(2 * crossing / model.dt)
-        drag = Drag(slab.index(held), model.forces.masses, velocity, share, first_step)
+        drag = Drag(
+            slab.index(held), model.forces.masses, velocity, share, range(first_step, 2**62)
+        )
         return [drag, *slab.methods_for(self.bands.motions(mesh, slab.columns), self.bands)]
 
     def remap(self, model: Model, old: Mesh, new: Mesh, shift: int, first: int, stop: int) -> Sort:

@@ -29,7 +29,7 @@ from cacmpi.sample.protocol import Sample
 from cacmpi.sample.tile.tile import Tile
 
 ROOM_AHEAD = 60.0  # Å between a pulse's front and the head band, beside the foot of a ramp
-ROOM_BEHIND = 30.0  # Å between its tail and the rear, at least
+ROOM_BEHIND = 50.0  # Å between its tail and the rear, at least
 AFTERMATH = 8.0  # ps for which a run of no given duration goes on after the pulse's tail arrives
 
 
