@@ -19,7 +19,7 @@ shock:
   particle_velocity: 2    # km/s
 
 domain:
-  fine_columns: 30 nm
+  fine_columns: 24 nm
 
 time:
-  duration: 12            # ps
+  duration: 8             # ps

@@ -2,7 +2,7 @@
 #
 # Physics: a piston at 0.5 km/s along [100] compresses the diamond lattice by 6%. Any short-ranged
 # pair style will do, such as tersoff, meam, adp or snap. It needs `pip install 'cacmpi[lammps]'`.
-# Cost: about 7,000 atoms, 12,000 steps.
+# Cost: about 6,000 atoms, 20,000 steps.
 #
 #   cacmpi init silicon > silicon.yaml
 #   mpiexec -n 2 python -m cacmpi run silicon.yaml

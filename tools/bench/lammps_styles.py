@@ -12,11 +12,12 @@ from cacmpi.physics.units import DALTON
 
 
 def overhead(bench: Bench) -> None:
-    """At rest and periodic, so that both step the same atoms. LAMMPS has a skin of 1 Å."""
-    for name, length, steps, target in ("sw", 600, 200, "≤ 1.3"), ("snap", 100, 15, "≤ 1.15"):
+    """A plate under a slow flyer, so that both step the same atoms. LAMMPS has a skin of 1 Å."""
+    for name, length, steps, target in ("sw", 400, 150, "≤ 1.3"), ("snap", 60, 12, "≤ 1.15"):
         sample, potential, commands = crystal(name)
-        settings = sample | potential | {"sample": {"settle": 0}, "mesh": {"ends": "periodic"}}
-        settings["domain"] |= {"fine_columns": f"{length} Å", "width": 16}
+        settings = sample | potential | {"sample": {"settle": 0}, "target": {"thickness": length}}
+        settings["shock"] = {"model": "flyer", "velocity": 0.01, "thickness": 10}
+        settings["domain"] |= {"width": 16}
         settings |= {
             "time": {"duration": steps * 0.001, "step": 0.001},
             "thermostat": {"damping": 0},
@@ -44,15 +45,18 @@ def _holding(ours: WholeRun, commands: str):
     mesh, sample = ours.plan.mesh, ours.plan.model.sample
     rows = ours.plan.model.start.lattice_rows(mesh, 0, mesh.columns)
     positions = mesh.positions(np.arange(mesh.columns)) + rows[:, :3]
-    sides = np.array([mesh.columns * sample.sites.column_spacing, *mesh.widths])
+    sides = np.array([mesh.columns * sample.sites.column_spacing + 6, *mesh.widths])
     lmp = start_lammps(get_world().split(get_world().rank).comm)
     lmp.commands_string(f"""
         units metal
+        boundary s p p
         region box block 0 {sides[0]} 0 {sides[1]} 0 {sides[2]}
         create_box 1 box
         mass 1 {sample.mass / DALTON}
     """)
-    lmp.create_atoms(len(rows), None, [1] * len(rows), (positions % sides).ravel().tolist())
+    lmp.create_atoms(
+        len(rows), None, [1] * len(rows), ((positions + [3, 0, 0]) % sides).ravel().tolist()
+    )
     lmp.commands_string(f"""
         {commands}
         neighbor 1.0 bin

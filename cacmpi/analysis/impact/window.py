@@ -43,11 +43,12 @@ def check_window(run: RunFile, result: Result) -> None:
                 f"{np.abs(amplitude / peak)[seen].max():.0%} of its amplitude {fate}, so the trace "
                 f"and all that follows from it may be wrong; {REMEDY}",
             )
-    echo = 2.8 * attributes["target_thickness"] / attributes["sound_speed"] / KM_PER_S
+    crossing = run.columns[0] * run.spacing / attributes["sound_speed"] / KM_PER_S
+    echo = (result["arrival_time"] or np.inf) + 2 * crossing
     if run.time[-1] > echo and not result["spalled"]:
         warn(
             result,
             "echo-absorbed",
-            f"after about {echo:.0f} ps the trace lacks the echo from the target's rear, which the "
-            "window absorbs; set window.method: none to see it",
+            f"after about {echo:.0f} ps the trace holds what little the window's rear reflects, "
+            "and not the echo from the target's own rear; set window.method: none for that part",
         )

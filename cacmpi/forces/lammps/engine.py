@@ -48,6 +48,7 @@ class LammpsEngine:
             "compute whole all pressure NULL pair",
         )
         self.lmp.create_atoms(count, list(range(1, count + 1)), [1] * count, [0.5] * (3 * count))
+        self._find_arrays()
         self._wraps, self._listed = np.zeros((2, count, 3))
         self._drift, self._is_set_up = 0.0, False
 
@@ -67,7 +68,7 @@ class LammpsEngine:
         except LammpsError as error:
             raise RunError(f"LAMMPS failed on this sample: {error}") from None
         if is_sound:
-            receive(self.lmp.numpy.extract_atom("f"), system.atoms.places, system.work)
+            receive(self._f, system.atoms.places, system.work)
         else:  # the guard reports what is not finite
             system.work[:] = np.nan
         clocks[ATOMS] += perf_counter_ns() - start
@@ -93,6 +94,7 @@ class LammpsEngine:
                 + " ".join(f"{axis} final 0 {side!r}" for axis, side in sides if side),
             )
             self._periods, self._is_set_up = periods, False
+            self._find_arrays()
         if self._is_set_up and not energies and self._send() < (self._skin / 2) ** 2:
             give(self.lmp, "run 1 pre no post no")
             return True
@@ -108,8 +110,9 @@ class LammpsEngine:
         else:
             give(self.lmp, "neigh_modify delay 0", "run 1 pre no post no")
         give(self.lmp, f"neigh_modify delay {NEVER}")
+        self._find_arrays()
         # From LAMMPS, which may have wrapped an atom that lay on the box's face.
-        self._listed = self.lmp.numpy.extract_atom("x")[: len(positions)].copy()
+        self._listed = self._x[: len(positions)].copy()
         self._wraps += periods * np.rint(
             (positions - self._wraps - self._listed) / np.where(periods, periods, np.inf)
         )
@@ -117,9 +120,10 @@ class LammpsEngine:
         return True
 
     def _send(self) -> float:
-        system, arrays = self._system, self.lmp.numpy
-        ours = system.work, system.atoms.places, self._wraps, self._listed, self._drift
-        furthest, self._drift = send(
-            *ours, arrays.extract_atom("x"), self._kinds, arrays.extract_atom("type")
-        )
+        ours = self._system.work, self._system.atoms.places, self._wraps, self._listed, self._drift
+        furthest, self._drift = send(*ours, self._x, self._kinds, self._type)
         return float(furthest)
+
+    def _find_arrays(self) -> None:
+        """LAMMPS may move them whenever it makes its ghost atoms anew, and at no other time."""
+        self._x, self._f, self._type = map(self.lmp.numpy.extract_atom, ("x", "f", "type"))
