@@ -75,7 +75,9 @@ class Window:
         stride, domain = self._stride, self.domain
         if stride.last_move is None:
             front = locate_front(domain)
-            self._check_clear(front, step)
+            # A plastic front may linger at the rear, or die out. `analyze` then says so.
+            if not domain.feed.front_velocity:
+                self._check_clear(front, step)
             return self._moves_due(front)
         # Noise must not move the window before the fastest wave could have reached its place.
         if self.moves == stride.last_move or step / self._column_steps < self._earliest():
@@ -133,20 +135,13 @@ class Window:
         model = self.domain.model
         low, high = model.undamped(self.domain.mesh)
         gap = min(front - low, high - front)
-        # A piston's front enters at the rear, and a plastic front may linger there.
-        is_plastic = bool(self.domain.feed.front_velocity)
-        if self._stride.sorts and not self.moves or is_plastic:
+        if self._stride.sorts and not self.moves:  # a piston's front enters at the rear
             gap = high - front
         if gap >= clearance(high - low):
             return
         leading = front > self.domain.mesh.centre
         if not self._stride.columns:
             reason = "the window does not move. Set window.method, or widen domain.fine_columns"
-        elif is_plastic:
-            reason = (
-                "the precursor that is fed in has yielded by itself, so there is no steady plastic "
-                "front to hold. Set window.follow: leading"
-            )
         elif self._scheduled:
             pace = "faster" if leading else "slower"
             reason = (

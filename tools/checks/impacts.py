@@ -105,7 +105,7 @@ def window() -> Iterator[Figure]:
 def micron() -> Iterator[Figure]:
     """A 60 nm flyer at 1.5 km/s into 1 µm of copper, in a window of 240 nm."""
     given = settings(COPPER, flyer(1.5, 600), 10000, 14.5) | {
-        "time": {"duration": 215, "step": 0.004}
+        "time": {"duration": 250, "step": 0.004}
     }
     result = cacmpi.analyze(folder := kept_run("micron", _in_window(given, "240 nm")))
     yield Figure("spalled", str(result["spalled"]), "True", not result["spalled"])

@@ -18,7 +18,7 @@ CASES = {
     "Cu-110": (COPPER | {"direction": "110"}, 20, 1.3, 100, 160, 21),
     "Cu-111": (COPPER | {"direction": "111"}, 20, 1.3, 100, 170, 21),
     "iron": (IRON, 18, 1.65, 40, 150, 21),
-    "grains": (COPPER | {"sample": {"grain_size": 25}}, 25, 0.6, 40, 120, 21),
+    "grains": (COPPER | {"sample": {"grain_size": 30}}, 33, 1.1, 30, 110, 17),
 }
 
 

@@ -18,7 +18,7 @@ class Feed(NamedTuple):
     column: int = 0
     step: int = 0
     looks: int = 0  # at the front, so far
-    splits: int = 0  # the checks in a row that have found two waves
+    splits: int = 0  # the checks that have found two waves, less those since that have not
     # Means over the material at rest, and how many samples they are of.
     rest_energy: float = 0.0
     rest_stress: float = 0.0

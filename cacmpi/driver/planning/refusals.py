@@ -72,7 +72,8 @@ def _check_window(plan: Plan) -> list[Notice]:
     if fine < least - 10 * (plan.block is not None and plan.block.traits.is_settled):
         raise InputError(
             f"domain.fine_columns is {fine}, which leaves no room for a front between the "
-            f"thermostat bands. Use {least} or more, or narrower bands."
+            f"thermostat bands. Use {least} ({least * spacing / 10 + 0.5:.0f} nm) or more, or "
+            "narrower bands."
         )
     needed = stride.travel and columns_needed(
         config, shock, plan.front_speed, spacing, stride.travel

@@ -23,8 +23,9 @@ QUANTUM = 2.0**-24  # sums over ranks are of its multiples, so that their order 
 GAUGE = 16  # r0 of material that is measured, just behind the head's band
 REST_SAMPLES = 60
 # Two waves: the second is this share of the window behind the first, with that share of the jump.
-APART, SECOND_STEP, WEAKEST_PRECURSOR = 0.3, 0.06, 0.08
-SPLITS = 3  # checks in a row
+APART, SECOND_STEP, WEAKEST_PRECURSOR = 0.3, 0.12, 0.08
+FLATNESS = 0.3  # of the second step, between the halves of the plateau; more is one wide front
+SPLITS = 3  # more checks that have found two waves than have not
 # Gauge lengths that sound crosses while the feed's velocity follows, and its other properties.
 FOLLOWING, AVERAGING = 2.5, 5.0
 
@@ -38,7 +39,7 @@ class Gauge(NamedTuple):
 
 @dataclass(frozen=True)
 class FollowPlastic:
-    is_eager: bool  # half of the distance, and of the step, is enough
+    is_eager: bool  # half of the distance and a quarter of the step are enough
 
     def __call__(self, slab: Slab, peers: Peers, step: int, feed: Feed) -> Feed:
         feed = feed._replace(looks=feed.looks + 1)
@@ -60,7 +61,7 @@ class FollowPlastic:
                 rest_samples=count,
             )
         plateau = self._plateau(slab, velocity, front)
-        feed = feed._replace(splits=feed.splits + 1 if plateau else 0)
+        feed = feed._replace(splits=feed.splits + 1 if plateau else max(feed.splits - 1, 0))
         if plateau is None or feed.splits < SPLITS:
             return feed
         return _begin(slab, peers, step, feed, velocity, x, plateau)
@@ -76,8 +77,11 @@ class FollowPlastic:
         level = velocity[plateau].mean()
         noise = np.diff(velocity[plateau]).std() / sqrt(plateau.stop - plateau.start)
         if level < WEAKEST_PRECURSOR * piston or piston - level < max(
-            share * SECOND_STEP * piston, 4 * noise
+            share**2 * SECOND_STEP * piston, 4 * noise
         ):
+            return None
+        rear, fore = (half.mean() for half in np.array_split(velocity[plateau], 2))
+        if not self.is_eager and rear - fore > FLATNESS * (piston - level):
             return None
         second = low + _step_at(velocity[low:front], (level + piston) / 2)
         return plateau if second <= front - apart else None
