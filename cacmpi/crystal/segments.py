@@ -23,8 +23,7 @@ def segment_count(mesh: Mesh) -> int:
 
 
 def segment_of(mesh: Mesh, c: Columns) -> Columns:
-    """The left boundary counts as the first segment, and the right boundary as one past the last.
-    """
+    """The left boundary counts as the first segment, and the right as one past the last."""
     c = np.minimum(np.maximum(c, 0), mesh.columns)
     fine = np.minimum(np.maximum(c, mesh.window_first), mesh.window_stop) - mesh.window_first
     return fine + (c - fine) // mesh.segment_columns

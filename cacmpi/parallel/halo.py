@@ -1,5 +1,4 @@
-"""Filling the columns that a slab holds but does not own: its halo, and boundaries that are images.
-"""
+"""Filling the columns that a slab holds but does not own: its halo, and periodic images."""
 
 import numpy as np
 

@@ -81,8 +81,7 @@ def _parse(text: str) -> History:
 
 
 def _rows(text: str) -> tuple[list[tuple[int, list[str]]], bool]:
-    """Those with any content, each with its line; and whether a comma in a cell is a decimal one.
-    """
+    """Those with any content, each with its line; and whether commas are decimal ones."""
     lines = [
         (n, line.strip(" ")) for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"')
     ]

@@ -85,8 +85,7 @@ class Window:
         return min(self._moves_due(locate_front(domain)), stride.last_move - self.moves)
 
     def _earliest(self) -> float:
-        """Columns that a front must have gone. A flyer takes up to half of those behind its place.
-        """
+        """Columns that a front must have gone. A flyer may fill half of those behind it."""
         return self.origin + self.domain.mesh.centre / 3
 
     def _moves_due(self, front: int) -> int:

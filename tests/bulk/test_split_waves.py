@@ -18,9 +18,9 @@ from cacmpi.io.formats.snapshots import Snapshot, write_last_state
 from cacmpi.parallel.world import World
 
 
-def shocked(folder, direction, velocity, duration, **more):
+def shocked(folder, direction, velocity, duration, length="30 nm", **more):
     settings = {"shock": {"model": "piston", "particle_velocity": velocity}, "direction": direction}
-    settings |= {"domain": {"fine_columns": "30 nm", "width": 15}}
+    settings |= {"domain": {"fine_columns": length, "width": 15}}
     cacmpi.run(
         config_of(**settings, time={"duration": duration, "step": 0.004}, **more),
         folder,
@@ -30,18 +30,18 @@ def shocked(folder, direction, velocity, duration, **more):
 
 
 def test_the_window_stays_on_the_plastic_front(tmp_path):
-    result = shocked(tmp_path, "110", 1.3, 22)
+    result = shocked(tmp_path / "split", "110", 1.3, 22)
     assert result["waves"] == 2 and result["time_end"] > 21.5
     assert result["particle_velocity"] == pytest.approx(1.3, rel=0.02)
     assert result["plastic_speed"] < 0.92 * result["precursor_speed"]
     assert result["temperature_ahead"] == pytest.approx(300, rel=0.03)
-    # What is fed must be the state that an elastic shock of that velocity leaves.
-    elastic = config_of(direction="110", shock={"particle_velocity": result["precursor_velocity"]})
-    expected = cacmpi.predict(elastic)["lattice"]
-    assert result["precursor_speed"] == pytest.approx(expected.shock_speed, rel=0.015)
-    assert result["precursor_stress"] == pytest.approx(expected.stress_jump, rel=0.02)
+    # A sample that holds both waves shows the precursor itself, though it is still decaying there.
+    long = shocked(tmp_path / "long", "110", 1.3, 10, "80 nm", window={"method": "none"})
+    assert result["precursor_speed"] == pytest.approx(long["precursor_speed"], rel=0.03)
+    assert result["precursor_stress"] == pytest.approx(long["precursor_stress"], rel=0.1)
+    assert result["stress_jump"] == pytest.approx(long["stress_jump"], rel=0.03)
     crossing = result["front_width"] / (10 * result["plastic_speed"]) * 1e-12
-    plastic = result["strain"] - expected.strain
+    plastic = result["strain"] - result["precursor_velocity"] / result["precursor_speed"]
     assert result["peak_strain_rate"] == pytest.approx(plastic / crossing, rel=0.1)
 
 

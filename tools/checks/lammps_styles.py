@@ -41,7 +41,7 @@ def one_style(name: str) -> Iterator[Figure]:
     sizes = {
         "sw": (0.5, 8.3, 500, "40 nm", 12, 0.001),
         "meam": (3.5, 9.7, 260, "20 nm", 4, 0.001),
-        "snap": (2.5, 6.7, 180, "16 nm", 4, 0.002),
+        "snap": (2.5, 6.7, 180, "21 nm", 4.8, 0.002),
     }
     settle = {"sample": {"settle": "auto" if name == "sw" else "1.5 ps"}}
     yield from compared(name, Case([sample | settle], *potential, *sizes[name]), AGREEMENT)

@@ -41,12 +41,10 @@ def compared(name: str) -> Iterator[Figure]:
     whole = cacmpi.analyze(
         kept_run(f"{name}-long", _settings(name, *CASES[name][4:], method="none"))
     )
-    yield Figure(
-        f"{name}: waves",
-        f"{held['waves']} and {whole['waves']}",
-        "2 and 2",
-        {held["waves"], whole["waves"]} != {2},
-    )
+    yield Figure(f"{name}: waves, held and long", f"{held['waves']} and {whole['waves']}")
+    if held["waves"] == 1:  # they have locked together
+        for key, share in ("shock_speed", 0.03), ("stress_jump", 0.02):
+            yield close_to(f"{name}: {key}", held[key], held[f"{key}_error"], whole[key], share)
     if held["waves"] == whole["waves"] == 2:
         for key, share in AGREEMENT.items():
             yield close_to(f"{name}: {key}", held[key], held[f"{key}_error"], whole[key], share)

@@ -70,8 +70,7 @@ class Trace:
         return Pulse(arrival, float(time[top]), float(velocity[top]))
 
     def pullback(self, pulse: Pulse, until: float, least: float) -> Pullback | None:
-        """Of `least` km/s or more, by `until` ps; None if the trace has not turned or come to rest.
-        """
+        """Of `least` km/s or more, by `until` ps; None if the trace has not turned or stopped."""
         top, stop = self.time.searchsorted([pulse.peak_time, until])
         time, peak = self.time[top:stop], pulse.peak
         fall = peak - self.smooth[top:stop]

@@ -75,8 +75,7 @@ class Sharing:
         return min((radii - 0.7 * model.loading.stride.sorts) * model.list_radius / depth, 1.0)
 
     def halo_limits(self, mesh: Mesh, cuts: Ints, steps: int) -> tuple[Ints, Ints]:
-        """A force depends on the densities of neighbours, and so on their neighbours and elements.
-        """
+        """A force depends on the neighbours' densities, and so on their neighbours in turn."""
         depth = 2 * self.model.reach + mesh.size
         edges = np.stack([cuts[:-1], cuts[1:]])
         atoms = mesh.atom_columns

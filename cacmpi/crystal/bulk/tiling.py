@@ -131,8 +131,7 @@ class Mesh:
 
     @cached_property
     def atom_range(self) -> tuple[int, int]:
-        """The columns of atoms, with the boundaries of those driven ends that no element touches.
-        """
+        """The columns of atoms, with the boundaries of driven ends that have no elements."""
         first, stop = self.atom_columns.start, self.atom_columns.stop
         if self.periodic or first == stop:
             return first, stop

@@ -93,8 +93,7 @@ class Sharing:
         return ()
 
     def image_offsets(self, mesh: Mesh) -> Floats:
-        """(boundary, axis) Å: how far each image is displaced from its source at its side's strain.
-        """
+        """(boundary, axis) Å: each image's displacement from its source, at its side's strain."""
         offsets = np.zeros((2, 2))
         for boundary, source in enumerate(self.image_sources(mesh)):
             columns = (-mesh.boundary, mesh.columns)[boundary] - source

@@ -90,8 +90,7 @@ class Settler:
         return self.now
 
     def drift(self) -> tuple[float, float, bool]:
-        """Between the last two rounds: eV an atom, a share of the volume, and whether it matters.
-        """
+        """Over the last two rounds: eV an atom, a share of the volume, and if it matters."""
         history = np.array(self.now.history[-2 * min(ROUND, len(self.now.history) // 3) :])
         if len(self.now.history) < 12:
             return nan, nan, True

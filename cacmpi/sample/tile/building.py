@@ -82,8 +82,7 @@ def polycrystal(
 
 
 def with_pores(block: Block, porosity: float, size: float, rng: np.random.Generator) -> Block:
-    """Spheres about `size` Å across, which keep apart while they can, take that share of the atoms.
-    """
+    """Spheres about `size` Å across, kept apart if possible, take that share of the atoms."""
     count = max(round(porosity * block.volume / (pi / 6 * size**3)), 1)
     centres = rng.random((1, 3)) * block.lengths
     while len(centres) < count:  # of many candidates, those furthest from all pores so far

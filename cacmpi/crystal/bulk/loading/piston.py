@@ -82,8 +82,7 @@ class Piston:
         ]
 
     def methods(self, slab: Slab) -> list[Method]:
-        """The rear band is drawn to the piston's velocity, which absorbs the waves that reach it.
-        """
+        """The rear band is drawn to the piston's velocity, which absorbs waves."""
         model, mesh, velocity = slab.model, slab.mesh, self.sides[0].velocity
         held = np.arange(max(slab.held[0], 0), min(slab.held[1], self.bands.rear) + 1)
         share = 1 - exp(-model.highest_frequency / 2 * model.dt)

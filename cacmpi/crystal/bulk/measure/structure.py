@@ -50,8 +50,7 @@ def _classify(slab: Slab, first: int, stop: int) -> tuple[Array, Array]:
 
 
 def _quench(slab: Slab, peers: Peers) -> None:
-    """The atoms of the boundaries move too, or their frozen vibrations would mar their neighbours.
-    """
+    """The boundaries move too, or their frozen vibrations would mar their neighbours."""
     model, mesh, slots = slab.model, slab.mesh, slab.system.members.slots
     first, stop = np.clip(peers.owned, *mesh.atom_range).tolist()
     starts = slots.searchsorted(slab.index(np.arange(first, stop + 1)))

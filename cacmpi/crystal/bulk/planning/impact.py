@@ -139,8 +139,7 @@ def _describe(shock: Shock, drive: Drive, length: float) -> str:
 
 
 def _pulse_time(drive: Drive, length: float, sample: Sample) -> float:
-    """ps for which the drive loads the target; infinite if it never stops. `length` is its own, Å.
-    """
+    """ps for which a drive `length` Å long loads the target; infinite if it never stops."""
     echo = 2 * length / sample.sound_speed
     if not isinstance(drive, Ram):
         return echo

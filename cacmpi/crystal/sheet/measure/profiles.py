@@ -52,8 +52,7 @@ class Profiles:
         index, last = np.arange(len(sites)), len(sites) - 1
 
         def thermal(momentum: Floats, twice_kinetic: Floats) -> Floats:
-            """kT along one axis, about the bin's own velocity; for a lone point, its neighbours'.
-            """
+            """kT along one axis, about the bin's own velocity, or a lone point's neighbours'."""
             v = momentum / sites
             low, high = np.abs(index - 1), last - np.abs(last - index - 1)
             spread = 1 / sites + (1 / sites[low] + 1 / sites[high]) / np.where(low == high, 2, 4)
