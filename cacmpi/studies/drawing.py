@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from cacmpi.analysis.style import BLUE, COLOURS, GREEN, RED, new_figure
 from cacmpi.studies.model import Row
@@ -74,3 +75,17 @@ def with_legend(figure: Figure, columns: int = 4) -> Figure:
         columns = columns if figure.get_figwidth() > 6 else min(columns, 3)
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
     return figure
+
+
+def logarithmic(axes: Any, *names: str) -> None:
+    """Make the axes "x" or "y" so, with plain numbers at 1, 2 and 5: text is never mathtext."""
+    for name in names:
+        axes.set(**{f"{name}scale": "log"})
+        axis = getattr(axes, f"{name}axis")
+        low, high = axis.get_view_interval()
+        steps = (1.0,) if high > 300 * low else (1.0, 2.0, 5.0) if high > 4 * low else range(1, 10)
+        axis.set_major_locator(LogLocator(subs=steps))
+        axis.set_major_formatter(
+            lambda value, _: f"{value:g}".replace("e+0", "e").replace("e+", "e")
+        )
+        axis.set_minor_formatter(NullFormatter())

@@ -115,7 +115,7 @@ def _finding(row: Row) -> str:
 
 def _figure(points: Sequence[Row]) -> Any:
     from cacmpi.analysis.style import BLUE, RED
-    from cacmpi.studies.drawing import GREY, draw_points, material_panels, with_legend
+    from cacmpi.studies.drawing import GREY, draw_points, logarithmic, material_panels, with_legend
 
     if not points:
         return None
@@ -134,7 +134,8 @@ def _figure(points: Sequence[Row]) -> Any:
         ):
             if chosen:
                 draw_points(axes, chosen, "strain_rate", key, label=label, **look)
-        axes.set(xscale="log", ylim=(0, 1.15 * axes.get_ylim()[1]))
+        axes.set_ylim(0, 1.15 * axes.get_ylim()[1])
+        logarithmic(axes, "x")
     return with_legend(figure, 2)
 
 

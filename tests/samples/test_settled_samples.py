@@ -81,3 +81,15 @@ def shares(fcc=0.0, hcp=0.0, bcc=0.0):
 )
 def test_slip_is_judged_against_the_samples_own_structure(behind, ahead, state):
     assert state_of(behind, ahead, is_perfect=False) == state
+
+
+def test_a_stop_while_settling_changes_no_bit(tmp_path):
+    settings = {"lattice": "hcp", "material": "Mg", "sample": {"settle": "0.6 ps"}}
+    settings |= {"shock": {"model": "piston", "particle_velocity": 1}, "time": {"duration": 0.25}}
+    config = cacmpi.make_config(settings | {"domain": {"fine_columns": "20 nm", "width": 16}})
+    cacmpi.run(config, tmp_path / "whole", quiet=True)
+    assert not cacmpi.run(config, tmp_path / "stopped", walltime=0, quiet=True).finished
+    assert not (tmp_path / "stopped/run.h5").exists()
+    assert cacmpi.resume(tmp_path / "stopped", quiet=True).finished
+    with h5py.File(tmp_path / "whole/run.h5") as one, h5py.File(tmp_path / "stopped/run.h5") as two:
+        np.testing.assert_array_equal(one["profiles/stress_xx"], two["profiles/stress_xx"])

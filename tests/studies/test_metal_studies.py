@@ -105,6 +105,9 @@ def test_pistons_are_marked_by_structure_and_fitted_where_they_yield():
         xy.tolist() == [[0.7, 6.5]]
         for xy in (li.get_xydata() for li in figures["velocity"].axes[0].lines)
     )
+    assert not any(
+        "$" in label.get_text() for label in figures["strain-rate"].axes[0].get_yticklabels()
+    )
     volume, stress = curves(figures["volume"])["experiment, polycrystal"].T
     assert stress == pytest.approx(8.96 * 3.94**2 * (1 - volume) / (1 - 1.489 * (1 - volume)) ** 2)
 

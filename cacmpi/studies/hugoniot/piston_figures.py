@@ -11,6 +11,7 @@ from cacmpi.studies.drawing import (
     GREY,
     direction_label,
     draw_points,
+    logarithmic,
     look_of,
     material_panels,
     with_legend,
@@ -62,7 +63,7 @@ def strain_rate(series: Sequence[Series]) -> Figure | None:
     labels = _STRESS, "peak strain rate of the last front (1/s)"
     figure, panels = _draw(series, "stress_jump", "peak_strain_rate", labels)
     for axes in panels.values():
-        axes.set(xscale="log", yscale="log")
+        logarithmic(axes, "x", "y")
     return with_legend(figure)
 
 
