@@ -2,7 +2,7 @@
 #
 # Physics: compression along c puts no shear stress on the basal planes, where hcp slips most
 # easily, so a perfect crystal stays elastic. Any Miller-Bravais direction will do: try [10-10].
-# Cost: about 12,000 atoms, 8,000 steps.
+# Cost: about 14,000 atoms, 8,000 steps.
 #
 #   cacmpi init magnesium > magnesium.yaml
 #   mpiexec -n 2 python -m cacmpi run magnesium.yaml

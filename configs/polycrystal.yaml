@@ -3,7 +3,7 @@
 # Physics: grain boundaries slide and send out partial dislocations, so the metal yields far below
 # the stress that a perfect crystal bears. One periodic block of grains is built and settled, and
 # the conveyor feeds copies of it.
-# Cost: about 75,000 atoms, 6,000 steps.
+# Cost: about 71,000 atoms, 6,000 steps.
 #
 #   cacmpi init polycrystal > polycrystal.yaml
 #   mpiexec -n 2 python -m cacmpi run polycrystal.yaml

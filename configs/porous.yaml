@@ -2,7 +2,7 @@
 #
 # Physics: the work of closing the pores becomes heat. The shock is slower than in solid copper,
 # and leaves it several times hotter.
-# Cost: about 30,000 atoms, 12,000 steps.
+# Cost: about 27,000 atoms, 4,000 steps.
 #
 #   cacmpi init porous > porous.yaml
 #   mpiexec -n 2 python -m cacmpi run porous.yaml

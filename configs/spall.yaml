@@ -3,7 +3,7 @@
 # Physics: the shock reflects from the target's free face as a release wave. Where that meets the
 # release from the flyer's back, the metal is pulled apart and voids open. The free surface's
 # velocity shows it as a pullback, as it does in an experiment.
-# Cost: about 33,000 atoms, 9,000 steps.
+# Cost: about 33,000 atoms, 11,000 steps.
 #
 #   cacmpi init spall > spall.yaml
 #   mpiexec -n 2 python -m cacmpi run spall.yaml
