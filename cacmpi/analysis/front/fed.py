@@ -25,6 +25,7 @@ from cacmpi.analysis.front.tracking import (
     smoothing,
     step_between,
 )
+from cacmpi.analysis.front.width import Step
 from cacmpi.analysis.runfile import FEWEST_FRAMES, NotMeasurable, RunFile
 from cacmpi.analysis.states.means import State, measure_state
 from cacmpi.analysis.states.zones import Zone, margin, zone_ahead, zone_behind
@@ -76,7 +77,7 @@ def follow_fed_front(run: RunFile, fed: int) -> Front:
             measure_state(run, zone, ("strain_xx", "stress_xx")) for zone in (behind, between)
         ]
         step = step_between(*states)
-    ahead = _at_rest(run, fed, whole.jump)
+    ahead = _at_rest(run, fed, whole)
     fast = _rayleigh_speed(run, states[1], measure_state(run, ahead, ("strain_xx", "stress_xx")))
     levels = {"velocity_x": (step.behind, step.ahead)}
     mean = equal_area_positions(run, frames, path, margin(run), levels)
@@ -114,13 +115,13 @@ def _died_out(run: RunFile, fed: int) -> NotMeasurable:
     )
 
 
-def _at_rest(run: RunFile, fed: int, jump: float) -> Zone:
+def _at_rest(run: RunFile, fed: int, whole: Step) -> Zone:
     """Ahead of the precursor, while that was still in the window."""
     frames = slice(0, fed)
     return zone_ahead(
         run,
         frames,
-        foremost(run, WEAKEST_FEED * jump + 4 * first_guess(run).noise)[frames],
+        foremost(run, WEAKEST_FEED * whole.jump + 4 * whole.noise)[frames],
         margin(run),
     )
 

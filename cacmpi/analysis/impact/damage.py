@@ -12,11 +12,6 @@ GAUGE = 20.0  # Å over which the stress is averaged
 SKIN = 12.0  # Å of undeformed material at either surface, where vacuum is not a void
 
 
-class Tension(NamedTuple):
-    stress: float  # GPa, positive
-    time: float  # ps
-
-
 class Voids(NamedTuple):
     fraction: float  # the largest share of a slice
     x: float  # of the break, or else of that slice; Å
@@ -38,14 +33,15 @@ def over_gauge(run: RunFile, values: Floats) -> Floats:
     return uniform_filter1d(values.astype(float), count, axis=-1, mode="constant")
 
 
-def peak_tension(run: RunFile) -> Tension:
+def peak_tension(run: RunFile) -> float:
+    """GPa, positive."""
     tensions = np.concatenate(
         [
             -over_gauge(run, run.file["slices/stress_xx"][block]).min(axis=1)
             for block in split_frames(slice(0, run.frames))
         ]
     )
-    return Tension(float(tensions.max()), float(run.time[tensions.argmax()]))
+    return float(tensions.max())
 
 
 def find_voids(run: RunFile, frame: int) -> Voids:

@@ -65,7 +65,7 @@ def _least_pullback(pulse: Pulse, voids: Voids | None, result: Result) -> float:
 
 def _record_damage(run: RunFile, result: Result) -> Voids:
     voids, tension = find_voids(run, run.frames - 1), peak_tension(run)
-    result |= {"frames_used": run.frames, "peak_tension": tension.stress}
+    result |= {"frames_used": run.frames, "peak_tension": tension}
     result |= {"spalled": voids.is_broken, "void_fraction": voids.fraction}
     result["spall_thickness"] = voids.beyond if voids.is_broken else None
     earlier = find_voids(run, int(np.searchsorted(run.time, run.time[-1] - 1)))

@@ -15,13 +15,13 @@ from cacmpi.forces.protocol import Forces
 from cacmpi.md.integrator import Integrator
 from cacmpi.md.kernels.layout import SITE, SPECIES, VELOCITY, WIDTH
 from cacmpi.md.methods import Method
+from cacmpi.md.sums import QUANTUM, in_quanta
 from cacmpi.md.system import BCC_RADIUS
 from cacmpi.parallel.world import World
 from cacmpi.sample.tile.stiffness import integrator_of, periodic_box
 
 MARGIN = 4.0  # Å of halo beyond twice the cutoff
 CHECK_STEPS = 4  # between two looks at how far the atoms have strayed
-QUANTUM = 2.0**-24  # eV: totals are added as multiples of it
 
 
 class SharedBlock:
@@ -59,7 +59,7 @@ class SharedBlock:
         with np.errstate(all="ignore"):
             kinetic = masses * (rows[:, VELOCITY:SITE] ** 2).sum(axis=1) / 2
             terms = np.column_stack([self._integrator.probe()[places, :4], kinetic])
-            whole = np.rint(terms / QUANTUM).astype(np.int64).sum(axis=0)
+            whole = in_quanta(terms).sum(axis=0)
         sums = self._world.sum(np.append(whole, not (np.abs(terms) < 1e4).all()))
         return sums[:-1] * (nan if sums[-1] else QUANTUM)
 

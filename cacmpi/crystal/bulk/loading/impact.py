@@ -86,7 +86,7 @@ class Impact:
         return too_soft(model) or "the potential is not sound at this compression; weaken the drive"
 
     def _absorber(self, slab: Slab) -> list[Method]:
-        """A dashpot of the material's own impedance, σ = −ρ·c·v, from which no wave comes back.
+        """A dashpot of the material's own impedance, σ = −ρ·c·v, which absorbs weak waves.
 
         That is the boundary of Lysmer and Kuhlemeyer, J. Eng. Mech. Div. 95, 859 (1969).
         """

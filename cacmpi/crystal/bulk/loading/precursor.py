@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cacmpi.arrays import Floats, Ints
+from cacmpi.arrays import Floats
 from cacmpi.crystal.bulk.measure.sampling import Sampler
 from cacmpi.crystal.bulk.slab import Slab
 from cacmpi.crystal.protocol import Feed, Peers
 from cacmpi.md.kernels.layout import VELOCITY
+from cacmpi.md.sums import QUANTUM, in_quanta
 from cacmpi.physics.units import BOLTZMANN
 
 LOOKS = 4  # at the front, between two checks
-QUANTUM = 2.0**-24  # sums over ranks are of its multiples, so that their order cannot matter
 GAUGE = 16  # r0 of material that is measured, just behind the head's band
 REST_SAMPLES = 60
 # Two waves: the second is this share of the window behind the first, with that share of the jump.
@@ -186,7 +186,7 @@ def _columns(slab: Slab, peers: Peers) -> Floats:
     first, stop = np.clip(peers.owned, 0, mesh.columns)
     rows = slab.state[slab.index(first) : slab.index(stop), [VELOCITY, 0]]
     sums = np.zeros((mesh.columns, 2), np.int64)
-    sums[first:stop] = _whole(rows).reshape(-1, mesh.column_atoms, 2).sum(axis=1)
+    sums[first:stop] = in_quanta(rows).reshape(-1, mesh.column_atoms, 2).sum(axis=1)
     means = peers.sum(sums).T * QUANTUM / mesh.column_atoms
     return means + np.outer([0, mesh.lattice.column_spacing], np.arange(mesh.columns))
 
@@ -208,7 +208,7 @@ def _measure(slab: Slab, peers: Peers) -> Gauge:
             energy,
             atoms.rows[..., 0],
         )
-        sums[first - low : stop - low] = _whole(np.stack(terms, axis=2)).sum(axis=1)
+        sums[first - low : stop - low] = in_quanta(np.stack(terms, axis=2)).sum(axis=1)
     means = peers.sum(sums) * QUANTUM / mesh.column_atoms
     share, momentum, squares, virial, energy = means[:, :5].mean(axis=0).tolist()
     velocity, mass = momentum / share, slab.model.sample.mass
@@ -217,8 +217,3 @@ def _measure(slab: Slab, peers: Peers) -> Gauge:
         (virial + mass * (squares - momentum * velocity)) / mesh.lattice.site_volume / (1 - strain)
     )
     return Gauge(velocity, strain, stress, energy / mass / share - velocity**2 / 2)
-
-
-def _whole(values: Floats) -> Ints:
-    with np.errstate(all="ignore"):  # the guard reports what is not finite
-        return np.rint(values / QUANTUM).astype(np.int64)

@@ -12,6 +12,7 @@ import numpy as np
 from cacmpi.arrays import Floats
 from cacmpi.crystal.protocol import Peers
 from cacmpi.md.kernels.layout import SPECIES, VELOCITY
+from cacmpi.md.sums import QUANTUM, in_quanta
 from cacmpi.physics.units import DALTON, G_PER_CM3, GPA, KM_PER_S
 
 if TYPE_CHECKING:
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
 
 FACE = 10.0  # Å of atoms whose mean velocity is the far face's
 VOXEL = 1.5  # r0: solid or liquid has an atom in every cube this large
-QUANTUM = 2.0**-24  # sums over ranks are of its multiples, so that their order cannot matter
 UNITS = {"first_x": "Å", "density": "g/cm³", "velocity_x": "km/s", "stress_xx": "GPa", "void": "1"}
 
 
@@ -91,7 +91,7 @@ class Gauges:
             lower, share = np.divmod(place - 0.5, 1)
             for index, weight in (lower, 1 - share), (lower + 1, share):
                 for total, term in zip(sums, terms, strict=True):
-                    whole = np.rint(term * weight / QUANTUM).astype(np.int64)
+                    whole = in_quanta(term * weight)
                     np.add.at(total, index.clip(0, count + 1).astype(int), whole)
             j, k = (np.floor(position[:, 1:] / mesh.widths * across).astype(np.int64) % across).T
             filled[np.floor(place).clip(0, count + 1).astype(int), j * across[1] + k] = 1
@@ -118,6 +118,4 @@ def slice_thickness(model: "Model") -> float:
 
 
 def _total(peers: Peers, terms: Floats) -> Floats:
-    with np.errstate(all="ignore"):  # the guard reports what is not finite
-        whole = np.rint(terms / QUANTUM).astype(np.int64)
-    return peers.sum(whole.sum(axis=1)).astype(float) * QUANTUM
+    return peers.sum(in_quanta(terms).sum(axis=1)).astype(float) * QUANTUM
