@@ -7,6 +7,8 @@ from checks.lammps_styles import crystal
 from references.sheet import start_lammps
 
 from bench.harness import Bench, WholeRun, bare_steps
+from bench.metals import warm_domain
+from cacmpi.md.kernels.layout import SITE, VELOCITY
 from cacmpi.parallel.world import World, get_world
 from cacmpi.physics.units import DALTON
 
@@ -41,9 +43,11 @@ def overhead(bench: Bench) -> None:
 
 
 def _holding(ours: WholeRun, commands: str):
-    """A LAMMPS with the atoms that the run starts from."""
+    """A LAMMPS with the atoms that the run starts from. They must be as warm: the third shell of
+    tantalum lies at the cutoff of SNAP, so a cold lattice has a third fewer neighbours.
+    """
     mesh, sample = ours.plan.mesh, ours.plan.model.sample
-    rows = ours.plan.model.start.lattice_rows(mesh, 0, mesh.columns)
+    rows = warm_domain(ours.plan).read()
     positions = mesh.positions(np.arange(mesh.columns)) + rows[:, :3]
     sides = np.array([mesh.columns * sample.sites.column_spacing + 6, *mesh.widths])
     lmp = start_lammps(get_world().split(get_world().rank).comm)
@@ -54,13 +58,11 @@ def _holding(ours: WholeRun, commands: str):
         create_box 1 box
         mass 1 {sample.mass / DALTON}
     """)
-    lmp.create_atoms(
-        len(rows), None, [1] * len(rows), ((positions + [3, 0, 0]) % sides).ravel().tolist()
-    )
+    atoms = (positions + [3, 0, 0]) % sides, rows[:, VELOCITY:SITE]
+    lmp.create_atoms(len(rows), None, [1] * len(rows), *(part.ravel().tolist() for part in atoms))
     lmp.commands_string(f"""
         {commands}
         neighbor 1.0 bin
-        velocity all create 600 1
         fix step all nve
         run 0 post no
     """)

@@ -41,7 +41,7 @@ def one_style(name: str) -> Iterator[Figure]:
     sizes = {
         "sw": (0.5, 8.3, 500, "40 nm", 12, 0.001),
         "meam": (5, 10.8, 400, "24 nm", 6, 0.001, 100),
-        "snap": (2.5, 6.7, 180, "21 nm", 4.8, 0.002),
+        "snap": (2.5, 6.7, 260, "21 nm", 8, 0.002),
     }
     settle = {"sample": {"settle": "auto" if name == "sw" else "1.5 ps"}}
     yield from compared(name, Case([sample | settle], *potential, *sizes[name]), AGREEMENT)
