@@ -15,10 +15,15 @@ ATOM, DAMPED_ATOM, NODE = range(3)  # the kinds of point in a snapshot
 
 
 def aligned_zeros(length: int) -> Floats:
-    """Doubles that start on a cache line."""
-    flat = np.zeros(length + 8)
+    """Doubles that start on a cache line, with a spare line of zeros past their end."""
+    flat = np.zeros(length + 16)
     skip = -flat.ctypes.data // 8 % 8
     return flat[skip : skip + length]
+
+
+def aligned_words(length: int) -> Array:
+    """The same for 32-bit whole numbers."""
+    return aligned_zeros(-(-length // 2)).view(np.int32)[:length]
 
 
 def aligned(values: Floats) -> Floats:

@@ -6,7 +6,8 @@
 #
 # Submit it from a shell that has your modules and Python environment loaded, and SLURM_MPI_TYPE
 # set if the site's default plugin does not suit your MPI. Options before the script's name, such
-# as --ntasks=32, replace those below. See docs/cluster.md.
+# as --ntasks=32, replace those below. With --cpus-per-task=N, each rank runs N threads. See
+# docs/cluster.md.
 #
 #SBATCH --job-name=cacmpi
 #SBATCH --ntasks=8
@@ -16,6 +17,7 @@
 #SBATCH --open-mode=append
 set -u
 most_restarts=100
+threads=${SLURM_CPUS_PER_TASK:-1} # some releases of srun do not take it over from sbatch
 restarts=${SLURM_RESTART_COUNT:-0}
 
 if [[ -d ${1:-} ]]; then
@@ -37,7 +39,8 @@ fi
 trap 'exit 143' TERM
 
 # A rank that exits 75 must not get the others killed; one that crashes must not leave them waiting.
-srun --kill-on-bad-exit=0 --wait=120 python -m cacmpi "${words[@]}"
+srun --cpus-per-task="$threads" --kill-on-bad-exit=0 --wait=120 \
+    python -m cacmpi "${words[@]}"
 status=$?
 
 if ((status == 0)); then

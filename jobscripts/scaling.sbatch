@@ -1,8 +1,11 @@
 #!/bin/bash
 # Strong or weak scaling: times one case on 1, 2, 4, ... ranks, up to all of the job's, and plots it.
+# With --cpus-per-task=N, each count of ranks is timed with 1, 2, 4, ... threads, up to N.
 #
 #   sbatch jobscripts/scaling.sbatch strong FOLDER [OPTION of `cacmpi study scaling`]...
 #   sbatch --nodes=4 --ntasks-per-node=64 jobscripts/scaling.sbatch weak FOLDER --preset paper
+#   sbatch --nodes=4 --ntasks-per-node=4 --cpus-per-task=16 jobscripts/scaling.sbatch strong FOLDER \
+#       --config polycrystal.yaml
 #
 # Submit it from a shell that has your modules and Python environment loaded. See docs/cluster.md.
 #
@@ -19,14 +22,20 @@ if (($# < 2)) || [[ $1 != strong && $1 != weak ]]; then
 fi
 per_node=$SLURM_NTASKS_PER_NODE
 most=$((SLURM_JOB_NUM_NODES * per_node))
+cpus=${SLURM_CPUS_PER_TASK:-1}
 
-counts=()
-for ((ranks = 1; ranks < most; ranks *= 2)); do
-    counts+=("$ranks")
-done
+# 1, 2, 4, ... and the number itself, with commas.
+doubling() {
+    local count
+    for ((count = 1; count < $1; count *= 2)); do
+        printf '%s,' $count
+    done
+    echo "$1"
+}
 
-for ranks in "${counts[@]}" "$most"; do
+for ranks in $(doubling "$most" | tr , ' '); do
     # Fill each node before the next, as a production job would.
-    srun --ntasks="$ranks" --nodes=$(((ranks + per_node - 1) / per_node)) --wait=120 \
-        python -m cacmpi study scaling --kind "$1" "--output=$2" "${@:3}"
+    srun --ntasks="$ranks" --nodes=$(((ranks + per_node - 1) / per_node)) \
+        --cpus-per-task="$cpus" --wait=120 python -m cacmpi study scaling --kind "$1" \
+        "--output=$2" --threads "$(doubling "$cpus")" "${@:3}"
 done

@@ -16,6 +16,7 @@
 #SBATCH --open-mode=append
 set -u
 most_restarts=100
+threads=${SLURM_CPUS_PER_TASK:-1} # some releases of srun do not take it over from sbatch
 restarts=${SLURM_RESTART_COUNT:-0}
 
 if (($# < 2)); then
@@ -31,7 +32,8 @@ if ((restarts > 0)) && [[ -e $folder/config.yaml ]]; then
 fi
 
 trap 'exit 143' TERM # scancel: do not requeue
-srun --kill-on-bad-exit=0 --wait=120 python -m cacmpi "${words[@]}"
+srun --cpus-per-task="$threads" --kill-on-bad-exit=0 --wait=120 \
+    python -m cacmpi "${words[@]}"
 status=$?
 
 if ((status == 0)); then

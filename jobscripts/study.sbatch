@@ -22,6 +22,7 @@
 #SBATCH --open-mode=append
 set -u
 most_restarts=100
+threads=${SLURM_CPUS_PER_TASK:-1} # some releases of srun do not take it over from sbatch
 
 job=$SLURM_JOB_ID
 if [[ -n ${SLURM_ARRAY_TASK_ID:-} ]]; then
@@ -30,7 +31,8 @@ if [[ -n ${SLURM_ARRAY_TASK_ID:-} ]]; then
 fi
 
 trap 'exit 143' TERM # scancel: do not requeue
-srun --kill-on-bad-exit=0 --wait=120 python -m cacmpi study "$@"
+srun --cpus-per-task="$threads" --kill-on-bad-exit=0 --wait=120 \
+    python -m cacmpi study "$@"
 status=$?
 
 if ((status == 75 && ${SLURM_RESTART_COUNT:-0} < most_restarts)); then

@@ -6,10 +6,11 @@ import sys
 from collections.abc import Sequence
 
 from cacmpi.driver.stopping import watch_signals
+from cacmpi.mpi.launcher import cpus_per_task
 
-# Ranks fill the cores; a thread pool in each would only fight over them.
+# Ranks and their own threads fill the cores. A library's pool would only fight over them, and its
+# sums could depend on its size.
 _THREAD_COUNTS = (
-    "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
     "MKL_NUM_THREADS",
     "BLIS_NUM_THREADS",
@@ -22,9 +23,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if words and words[0] in ("run", "resume", "study"):
         watch_signals()
-    threads = os.environ.get("OMP_NUM_THREADS", "1").partition(",")[0]
-    for name in _THREAD_COUNTS:
-        os.environ.setdefault(name, threads)
+    for name in _THREAD_COUNTS + ("OMP_NUM_THREADS",) * (not cpus_per_task()):
+        os.environ.setdefault(name, "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a batch locale may lack Å
 

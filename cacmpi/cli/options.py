@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cacmpi.cli.walltime import walltime
+from cacmpi.mpi.launcher import MOST_THREADS
 
 Reader = Callable[[str], Any]
 
@@ -57,4 +58,22 @@ def add_walltime(parser: argparse.ArgumentParser) -> None:
         type=walltime,
         metavar="TIME",
         help="checkpoint and exit 75 within this budget: seconds, 90m, 2h or [D-]HH:MM:SS",
+    )
+
+
+def thread_count(text: str) -> int | str:
+    if text.lower() == "auto":
+        return "auto"
+    if not (text.isascii() and text.isdecimal() and 0 < int(text) <= MOST_THREADS):
+        raise ValueError(f"{text!r} is not a number of threads; write 1 to {MOST_THREADS}, or auto")
+    return int(text)
+
+
+def add_threads(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--threads",
+        type=one(thread_count),
+        metavar="N",
+        help="for each rank, or auto for one on each of its cores (default: OMP_NUM_THREADS, "
+        "then SLURM_CPUS_PER_TASK, then 1)",
     )

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 from cacmpi.cli import verbs
 from cacmpi.cli.endings import Job
-from cacmpi.cli.options import add_set, add_walltime, path
+from cacmpi.cli.options import add_set, add_threads, add_walltime, path
 from cacmpi.errors import InputError
 from cacmpi.mpi.launcher import launched_rank
 from cacmpi.version import VERSION
@@ -67,7 +67,11 @@ def build_parser(with_studies: bool = False) -> argparse.ArgumentParser:
     init.add_argument("--list", action="store_true", help="list the examples")
 
     check = verb(
-        "check", "validate a config; show its mesh, shock state and cost", _config, add_set
+        "check",
+        "validate a config; show its mesh, shock state and cost",
+        _config,
+        add_set,
+        add_threads,
     )
     check.add_argument(
         "--ranks", type=_rank_count, metavar="N", help="plan for N ranks (default: this job's)"
@@ -75,13 +79,25 @@ def build_parser(with_studies: bool = False) -> argparse.ArgumentParser:
 
     verb("predict", "show the state behind the shock by each model", _config, add_set, _json)
     sample = verb(
-        "sample", "settle a sample, and write it as a LAMMPS data file", _config, add_set, _json
+        "sample",
+        "settle a sample, and write it as a LAMMPS data file",
+        _config,
+        add_set,
+        add_threads,
+        _json,
     )
     sample.add_argument(
         "-o", "--output", type=path, required=True, metavar="FILE", help="a new file"
     )
-    verb("run", "simulate", _config, _output, add_set, add_walltime)
-    verb("resume", "continue from the newest sound checkpoint", _folder, add_set, add_walltime)
+    verb("run", "simulate", _config, _output, add_set, add_threads, add_walltime)
+    verb(
+        "resume",
+        "continue from the newest sound checkpoint",
+        _folder,
+        add_set,
+        add_threads,
+        add_walltime,
+    )
 
     analyze = verb("analyze", "measure and plot a run, finished or not", _folder, _json)
     analyze.add_argument("--no-plots", action="store_true", help="skip the profile and front plots")

@@ -11,6 +11,7 @@ from cacmpi.cli.endings import FAILED, STOPPED_EARLY, SUCCESS
 from cacmpi.cli.study_options import add_options, defines_cases, make_request
 from cacmpi.driver.stopping import signals_received
 from cacmpi.errors import InputError
+from cacmpi.parallel.threads import crowding, thread_count
 from cacmpi.parallel.world import World, get_world
 from cacmpi.studies import equilibration, scaling, spall, structure
 from cacmpi.studies.efficiency import study as efficiency
@@ -49,9 +50,15 @@ def main(arguments: argparse.Namespace) -> int:
     end = None if arguments.walltime is None else time.monotonic() + arguments.walltime
     groups = getattr(arguments, "groups", None) or 1
     quiet = groups > 1 or (arguments.case is None and arguments.preset != "paper")
-    session = Session(study, folder, end, signals_received(), quiet)
+    asked = arguments.threads if isinstance(arguments.threads, list) else [arguments.threads]
+    threads = sorted({thread_count(one, world) for one in asked})
+    session = Session(study, folder, end, signals_received(), quiet, threads[0])
 
-    cases, pending = world.on_root(lambda: _prepare(arguments, study, folder, world.size, groups))
+    cases, pending = world.on_root(
+        lambda: _prepare(arguments, study, folder, world.size, threads, groups)
+    )
+    if pending and quiet and (notice := crowding(threads[-1], world)):  # else each run says so
+        _say(world, f"warning: {notice} [{notice.code}]")
     if arguments.list:
         return SUCCESS
     if pending:
@@ -70,15 +77,22 @@ def main(arguments: argparse.Namespace) -> int:
 
 
 def _prepare(
-    arguments: argparse.Namespace, study: Study, folder: Path, ranks: int, groups: int
+    arguments: argparse.Namespace,
+    study: Study,
+    folder: Path,
+    ranks: int,
+    threads: list[int],
+    groups: int,
 ) -> tuple[list[Case], list[Case]]:
     """Every case to report on, and those to run now. Whatever can be refused is refused here."""
     request = make_request(arguments, study)
     if arguments.collect and not defines_cases(arguments):
         request = store.saved_request(folder, study) or request
     if arguments.name == "scaling":
-        counts = scaling.rank_counts(folder, study) | (set() if arguments.collect else {ranks})
-        request = replace(request, ranks=sorted(counts))
+        shapes = scaling.timed_shapes(folder, study)
+        shapes |= set() if arguments.collect else {(ranks, count) for count in threads}
+        order = sorted(shapes, key=lambda shape: (shape[0] * shape[1], shape[1]))
+        request = replace(request, ranks=[r for r, _ in order], threads=[t for _, t in order])
     cases = study.cases(request)
     if arguments.collect:
         if all(_status(folder, case) == store.NOT_RUN for case in cases):
@@ -89,7 +103,9 @@ def _prepare(
         _expect_same_configs(folder, cases)
         return cases, []
 
-    chosen = [case for case in cases if case.ranks in (None, ranks)]
+    chosen = [
+        case for case in cases if case.ranks in (None, ranks) and case.threads in (None, *threads)
+    ]
     if arguments.case is not None and arguments.case >= len(chosen):
         raise InputError(
             f"There is no case {arguments.case}: with these options they run from 0 to "
@@ -108,7 +124,7 @@ def _prepare(
         return cases, []
 
     pending = [case for case in chosen if _status(folder, case) != store.DONE]
-    notices = check_cases(study, pending, -(-ranks // groups), folder)
+    notices = check_cases(study, pending, -(-ranks // groups), folder, threads[-1])
     for notice in [*replaced_keys(request, pending), *notices]:
         print(f"notice: {notice}", file=sys.stderr)
     store.save_request(folder, study, request)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from cacmpi.cli.options import add_set, add_walltime, items, one, path
+from cacmpi.cli.options import add_set, add_threads, add_walltime, items, one, path, thread_count
 from cacmpi.config import dump_config, load_config
 from cacmpi.config.rules.lattices import FILE, LATTICES
 from cacmpi.config.text import values
@@ -93,6 +93,16 @@ def add_options(parser: argparse.ArgumentParser, study: Study) -> None:
     choice("--collect", action="store_true", help="measure and plot the cases that are done")
     if not study.timed:
         choice("--groups", type=one(_whole(1, 10**7)), metavar="G", help="run G cases at once")
+    if study.name.startswith("scaling"):
+        job = "for each rank; each count is timed, as in 1,2,4 (default: as for `run`)"
+        add(
+            "--threads",
+            type=lambda text: [*map(one(thread_count), text.split(","))],
+            metavar="LIST",
+            help=job,
+        )
+    else:
+        add_threads(parser)
     add_walltime(parser)
 
 
@@ -127,7 +137,7 @@ def make_request(arguments: argparse.Namespace, study: Study) -> Request:
     if request.crystal().has_tile and FILE not in study.sweeps:
         raise InputError(
             f"study {study.name} needs a perfect lattice. For any other sample, use `study "
-            "hugoniot` or `study spall`, or `cacmpi run` and `cacmpi analyze`."
+            "hugoniot`, `spall` or `scaling`, or `cacmpi run` and `cacmpi analyze`."
         )
     if lattice not in study.sweeps:
         raise InputError(

@@ -47,7 +47,7 @@ def check(arguments: Namespace) -> None:
 
     from cacmpi.driver.planning.preflight import check
 
-    print(check(config, arguments.ranks or launched_size()).summary())
+    print(check(config, arguments.ranks or launched_size(), threads=arguments.threads).summary())
 
 
 @_serial
@@ -71,7 +71,7 @@ def sample(arguments: Namespace, job: Job) -> int:
     config = world.on_root(lambda: _load(arguments))
     from cacmpi.driver.settling.writing import write_sample
 
-    found = write_sample(config, arguments.output, world=world)
+    found = write_sample(config, arguments.output, world=world, threads=arguments.threads)
     if world.rank == 0:
         for notice in found["warnings"]:
             print(f"notice: {notice} [{notice.code}]", file=sys.stderr)
@@ -85,7 +85,13 @@ def run(arguments: Namespace, job: Job) -> int:
 
     from cacmpi.driver.runner import run
 
-    result = run(config, _output_folder(arguments), walltime=arguments.walltime, world=world)
+    result = run(
+        config,
+        _output_folder(arguments),
+        walltime=arguments.walltime,
+        world=world,
+        threads=arguments.threads,
+    )
     return SUCCESS if result.finished else STOPPED_EARLY
 
 
@@ -94,7 +100,13 @@ def resume(arguments: Namespace, job: Job) -> int:
 
     from cacmpi.driver.runner import resume
 
-    result = resume(arguments.folder, arguments.overrides, walltime=arguments.walltime, world=world)
+    result = resume(
+        arguments.folder,
+        arguments.overrides,
+        walltime=arguments.walltime,
+        world=world,
+        threads=arguments.threads,
+    )
     return SUCCESS if result.finished else STOPPED_EARLY
 
 

@@ -73,6 +73,7 @@ class Config(Section):
     bonds: Annotated[str, one_of("fixed", "cutoff")] = "fixed"
     cutoff: Annotated[float, real(values.BOND_LENGTHS, 1.05, 4)] = 1.366
     skin: Annotated[float, real(values.BOND_LENGTHS, 0.01, 1)] = 0.2
+    precision: Annotated[str, one_of("auto", "mixed", "double")] = "auto"
     start_from: OptionalPath = None
     shock: Annotated[Shock | None, OR_ABSENT] = None
     target: Annotated[Target | None, OR_ABSENT] = None
@@ -111,6 +112,14 @@ class Config(Section):
         return self.sample is not None or not is_cubic or self.potential.style == "lammps"
 
     @property
+    def is_mixed(self) -> bool:
+        """Whether the forces of dynamics are found in mixed precision."""
+        if self.precision != "auto" or self.lattice == "triangular":
+            return self.precision == "mixed"
+        is_struck = self.shock is not None and self.shock.model in ("piston", "flyer")
+        return (is_struck or self.has_tile) and self.potential.style != "lammps"
+
+    @property
     def species(self) -> dict[str, float]:
         """Each element's share of the atoms, sorted by symbol."""
         return dict(self.composition or {self.material.name: 1.0})
@@ -123,6 +132,7 @@ class Config(Section):
         keys += NOT_WITH_EAM if self.potential.is_by_element else ()
         keys += ["material"] * (self.lattice == FILE and self.potential.is_by_element)
         keys += ["window.follow"] * (self.window.follow == "auto")
+        keys += ["precision"] * (self.precision == "auto")
         for key in [*keys, *_ONLY_IF_GIVEN]:
             *parents, name = key.split(".")
             section = content

@@ -19,6 +19,7 @@ from cacmpi.errors import InputError, Notice, RunError
 from cacmpi.io.formats.checkpoints import Checkpoint
 from cacmpi.io.formats.profiles import writer_name
 from cacmpi.io.storage.folder import make_folder
+from cacmpi.kernels.threads import current_team
 from cacmpi.parallel.domain import Domain
 from cacmpi.parallel.slabs import cut_slabs
 from cacmpi.parallel.world import World
@@ -32,7 +33,7 @@ class RunResult:
     finished: bool  # False after a clean early stop, which `resume` continues
     time: float  # ps reached
     steps: int  # reached
-    timings: dict[str, float]  # of this call, as in /timing of run.h5, and `lists` within `atoms`
+    timings: dict[str, float]  # of this call, as in /timing of run.h5, with `lists` and `serial`
 
 
 class Job:
@@ -76,7 +77,7 @@ class Job:
             window.domain.stopwatch.restart()
             step = simulate(window, guard, recorder, progress, deadline, first, plan.steps)
             timings = window.domain.stopwatch.breakdown(world)
-            timings |= {"steps": step - first, "ranks": world.size}
+            timings |= {"steps": step - first, "ranks": world.size, "threads": current_team().size}
             if step > first:
                 recorder.profiles.write_timing(timings)
             recorder.keep_last_state(step)

@@ -41,6 +41,8 @@ from cacmpi.io.storage.folder import (
     claim_existing,
     claim_new,
 )
+from cacmpi.kernels.threads import current_team
+from cacmpi.parallel.threads import Threads, threads_for
 from cacmpi.parallel.world import World, get_world
 from cacmpi.sample.tile.tile import Prepared
 from cacmpi.version import VERSION
@@ -55,11 +57,16 @@ def run(
     walltime: float | None = None,
     world: World | None = None,
     quiet: bool = False,
+    threads: Threads = None,
 ) -> RunResult:
-    """Simulate into a folder that holds no run. Every rank calls it. `walltime` is in seconds."""
+    """Simulate into a folder that holds no run. Every rank calls it.
+
+    `walltime` is in seconds. `threads` is a number for each rank, or "auto"; by default it is
+    OMP_NUM_THREADS, then SLURM_CPUS_PER_TASK, then 1.
+    """
     world, folder, deadline = world or get_world(), Path(folder), Deadline(walltime)
     journal = Journal(folder, world, Progress(world.rank == 0 and not quiet))
-    with watching_signals():
+    with watching_signals(), threads_for(threads, world, journal.progress.warn):
         inputs = world.on_root(lambda: input_checksums(config))
         checked = _check(world, config, folder, -1, None)
         if inputs != world.on_root(lambda: input_checksums(config)):  # planning can take a while
@@ -83,6 +90,7 @@ def resume(
     walltime: float | None = None,
     world: World | None = None,
     quiet: bool = False,
+    threads: Threads = None,
 ) -> RunResult:
     """Continue from the newest sound checkpoint, on any number of ranks.
 
@@ -92,7 +100,11 @@ def resume(
     world, folder, deadline = world or get_world(), Path(folder), Deadline(walltime)
     progress = Progress(world.rank == 0 and not quiet)
     journal = Journal(folder, world, progress)
-    with watching_signals(), claim_existing(folder, world):
+    with (
+        watching_signals(),
+        threads_for(threads, world, progress.warn),
+        claim_existing(folder, world),
+    ):
         world.on_root(lambda: expect_resumable(folder))
         stored, damaged = _survey(folder, world)
         config = world.on_root(lambda: resumed_config(folder, overrides, stored))
@@ -166,7 +178,8 @@ def _settled(
 
 
 def _no_steps(world: World, finished: bool) -> RunResult:
-    timings = dict.fromkeys(TIMING, 0.0) | {"ranks": world.size, "lists": 0.0}
+    timings = dict.fromkeys((*TIMING, "lists", "serial"), 0.0)
+    timings |= {"ranks": world.size, "threads": current_team().size}
     return RunResult(finished, 0.0, 0, timings)
 
 
@@ -192,5 +205,7 @@ def _check(
     hosts = world.gather_objects(socket.gethostname())
     here = hosts.count(hosts[0])
     return world.on_root(
-        lambda: check_run(config, world.size, here, folder, step, calibration, block)
+        lambda: check_run(
+            config, world.size, here, folder, step, calibration, block, current_team().size
+        )
     )

@@ -5,8 +5,7 @@ from typing import NamedTuple, Protocol
 from cacmpi.arrays import Floats, Ints
 from cacmpi.errors import Notice
 from cacmpi.forces.eam.kernels.elements import NO_ELEMENTS, NO_SITES, Elements, Sites
-from cacmpi.md.integrator import Engine
-from cacmpi.md.system import System
+from cacmpi.md.integrator import AnySystem, Engine
 
 
 class Planes(NamedTuple):
@@ -29,6 +28,14 @@ class Layout(NamedTuple):
     elements: Elements = NO_ELEMENTS
     sites: Sites = NO_SITES
     is_violent: bool = False  # atoms may collide, with forces far above a crystal's
+
+
+class Extremes(NamedTuple):
+    """Over the atoms of a slab."""
+
+    column_density: float  # the highest mean ρ of a column
+    density: float
+    bonds: float  # of an atom's virials and energy, eV
 
 
 class Forces(Protocol):
@@ -61,10 +68,10 @@ class Forces(Protocol):
     def cost(self) -> float:
         """Roughly the time of its step, over that of an embedded-atom potential here."""
 
-    def engine(self, system: System, layout: Layout) -> Engine: ...
+    def engine(self, system: AnySystem, layout: Layout) -> Engine: ...
 
     def collision_frequency(self, speed: float, distance: float) -> float:
         """rad/ps, at the closest approach of two atoms that start `distance` Å apart at `speed`."""
 
-    def notices(self, layout: Layout, work: Floats, bonds: Floats) -> list[Notice]:
-        """About (column, atom, entry) rows of the work array and of the engine's `probe`."""
+    def notices(self, engine: Engine, extremes: Extremes) -> list[Notice]:
+        """About one of its engines, and what that has found."""

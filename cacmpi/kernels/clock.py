@@ -11,12 +11,12 @@ from numba.core import cgutils
 from cacmpi.arrays import Ints
 from cacmpi.kernels.jit import inline, intrinsic
 
-ATOMS, ELEMENTS, THERMOSTAT, LISTS, _LAST_READING = range(5)
+ATOMS, ELEMENTS, THERMOSTAT, LISTS, WAITING, _LAST_READING = range(6)
 
 
 def new_clocks() -> Ints:
-    """ns spent on each of the four accounts, then the last reading."""
-    return np.zeros(5, np.int64)
+    """ns spent on each of the five accounts, then the last reading."""
+    return np.zeros(6, np.int64)
 
 
 @intrinsic

@@ -17,7 +17,15 @@ _CACHE = cache_folder()
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls. Other threads go on meanwhile, as a claim's must."""
-    dispatcher = numba.njit(nogil=True, **_FLAGS)(function)
+    return _cached(numba.njit(nogil=True, **_FLAGS)(function))
+
+
+def parallel_kernel(function: Callable[..., Any]) -> Any:
+    """The same for one with a `numba.prange`."""
+    return _cached(numba.njit(nogil=True, parallel=True)(function))
+
+
+def _cached(dispatcher: Any) -> Any:
     if _CACHE is not None and not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         enable_cache(dispatcher, _CACHE)
     return dispatcher

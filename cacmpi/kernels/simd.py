@@ -16,6 +16,7 @@ from numba.extending import models, overload, register_model
 from cacmpi.kernels.jit import intrinsic
 
 LANES = 8  # two AVX2 registers: enough independent work to hide the latency of an FMA
+WHOLE = 1.5 * 2.0**52  # a sum with it is rounded to a whole number, which its last bits then hold
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INT32 = ir.IntType(32)
 

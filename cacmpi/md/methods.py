@@ -12,8 +12,9 @@ import numpy as np
 from cacmpi.arrays import Array, Floats, Ints
 from cacmpi.kernels.clock import ATOMS, ELEMENTS, THERMOSTAT
 from cacmpi.kernels.langevin import NORMALS
+from cacmpi.kernels.threads import current_team
 from cacmpi.md.kernels import motion
-from cacmpi.md.kernels.layout import SITE, VELOCITY, Atoms
+from cacmpi.md.kernels.layout import Atoms
 from cacmpi.physics.units import BOLTZMANN
 
 
@@ -86,11 +87,14 @@ class Drag:
         steps: range = range(2**62),
     ) -> None:
         """`starts` are the slots that bound the groups, and `share` of the gap goes in a step."""
-        self._arguments, self._steps = (starts, masses, velocity, share), steps
+        self._starts, self._masses, self._steps = starts, masses, steps
+        self._pull = float(velocity), share
 
     def apply(self, atoms: Atoms, step: int) -> None:
-        if step in self._steps:
-            motion.drag(atoms.state, *self._arguments)
+        if step in self._steps and len(self._starts) > 1:
+            sums = np.empty((current_team().size, len(self._starts), 2), np.int64)
+            motion.weigh_groups(atoms.state, self._starts, self._masses, sums)
+            motion.drag(atoms.state, self._starts, sums, *self._pull)
 
 
 class Nodes:
@@ -138,5 +142,7 @@ class Wall:
         if (time := (step + 0.5) * self._dt) > self._end:
             return self._free.apply(atoms, step)
         slots = atoms.slots[self._atoms.start : self._atoms.stop]
-        atoms.state[slots, VELOCITY:SITE] = self._velocity(time), 0, 0
+        motion.set_velocities(
+            atoms.state[slots[0] : slots[-1] + 1], float(self._velocity(time)), False
+        )
         self._rigid.apply(atoms, step)

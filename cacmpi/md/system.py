@@ -1,5 +1,6 @@
 """One rank's atoms: their state, their positions, and the cells that they are sorted into."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,9 @@ class Cells(NamedTuple):
 
 
 class System:
+    ghosts = None  # its halo holds whole columns of the state
+    moving: range | None = None  # it finds the forces on all atoms alike
+
     def __init__(
         self, state: Floats, box: Box, reference: Floats, slots: Array, cutoff: float, skin: float
     ) -> None:
@@ -35,7 +39,10 @@ class System:
         )
         sorted_at = np.zeros(reference.shape, np.float32)
         self.members = Members(reference, places, slots.astype(np.uint32), sorted_at)
-        self.atoms = Atoms(state, self.work, self.members.slots, places[self.sites :])
+        own = self.members.slots, places[self.sites :], places[:0]
+        self.atoms = Atoms(state, self.work[FORCE:], ROW, *own)
+        self.site_places = places[: self.sites]
+        self.place_sites: Callable[[], None] = lambda: None  # an engine with elements sets it
         self.segments: Cells | None = None  # None too once it has blown up
 
     @property
@@ -43,15 +50,21 @@ class System:
         """(atom, axis), eV/Å, as they were last found."""
         return self.work.reshape(-1, ROW)[self.atoms.places, FORCE : FORCE + 3]
 
-    def place(self, drift: float = 0.0) -> bool:
+    def place(self, drift: float | None = 0.0) -> bool:
         """Fill the work array. Returns whether all are within half the skin of where they were
-        sorted, apart from a common `drift` along x, Å.
+        sorted, apart from a common `drift` along x, Å. With None, they are not.
         """
-        furthest = place(self.state, self.work, self.box, self.members, drift)
-        return not furthest > (self.skin / 2) ** 2
+        self.place_sites()
+        furthest = place(self.state, self.work, self.box, self.members, drift or 0.0).max()
+        return drift is not None and not furthest > (self.skin / 2) ** 2
 
     def sort(self) -> None:
-        """Give the members new rows, in the order of the cells. They must be placed again."""
+        """Give the members, which were just placed, new rows in the order of the cells."""
+        self._sort_into_cells()
+        self.place()
+        remember(self.work, self.members)
+
+    def _sort_into_cells(self) -> None:
         x, self.segments = self.work[::ROW], None
         ends = (x.min(), x.max()) if len(x) else (0.0, 0.0)
         if not np.abs(ends).max() < FARTHEST:
@@ -65,12 +78,11 @@ class System:
         numbers = np.arange(room, dtype=np.uint32)
         self.segments = Cells(grid, order, Nearby(np.empty((3, room)), rows, masks, numbers, hits))
 
-    def remember(self) -> None:
-        """Note where the members are, just after they were sorted and placed."""
-        remember(self.work, self.members)
-
     def structures(self, atoms: slice, radius: float) -> Array:
-        """(atom, 2): structure and coordination, from those within `radius`, at most the cutoff."""
+        """(slot, 2): structure and coordination of these atoms, from those within `radius`.
+
+        That is at most the cutoff, and the system must just have been placed.
+        """
         found, places = np.zeros((len(self.members.places), 2), np.int8), self.atoms.places[atoms]
         if self.segments is not None:
             found[places, 0] = WANTED
@@ -78,7 +90,9 @@ class System:
             unsorted = np.empty((4, len(nearby.hits) + LANES))
             shell = Shell(np.zeros((4, 2 * LANES)), unsorted, np.zeros(2 * LANES, np.int64))
             classify(self.work, self.box, grid, order, radius, nearby, shell, found)
-        return found[places]
+        by_slot = np.zeros((len(self.state), 2), np.int8)
+        by_slot[self.atoms.slots[atoms]] = found[places]
+        return by_slot
 
     def _make_grid(self, low: float, high: float) -> tuple[Grid, Ints]:
         periods, inverse, _ = np.transpose(self.box)

@@ -6,6 +6,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+MOST_THREADS = 1024
 # mpiexec comes before srun: inside an allocation it starts its own helpers through srun, whose
 # variables then count nodes. SLURM_NTASKS is no evidence: a batch script's plain python has it.
 _SIZES = (
@@ -39,6 +40,17 @@ def launched_rank() -> int:
     """This process's place among them; 0 without a launcher."""
     names = (*_RANKS, "SLURM_PROCID") if "SLURM_STEP_NUM_TASKS" in os.environ else _RANKS
     return _first_number(names) or 0
+
+
+def cpus_per_task() -> int | None:
+    """That SLURM has given each rank."""
+    return _first_number(("SLURM_CPUS_PER_TASK",))
+
+
+def threads_given() -> int:
+    """For each rank, by the environment. OpenMP's variable may list more, for nested loops."""
+    text = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    return min((int(text) if text.isdecimal() else 0) or cpus_per_task() or 1, MOST_THREADS)
 
 
 def may_have_peers() -> bool:

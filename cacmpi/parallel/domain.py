@@ -4,7 +4,7 @@ import numpy as np
 
 from cacmpi.arrays import Array, Floats, Ints
 from cacmpi.crystal.protocol import Feed, Mesh, Model, Remap, Slab
-from cacmpi.kernels.clock import LISTS
+from cacmpi.kernels.clock import LISTS, WAITING
 from cacmpi.parallel.halo import Halo, boundary_starts
 from cacmpi.parallel.routes import Route, fetch, route
 from cacmpi.parallel.slabs import balanced, cut_slabs
@@ -53,7 +53,7 @@ class Domain:
         stopwatch, slab, last = self.stopwatch, self.slab, step + count
         slab.clocks[:] = 0
         stopwatch.charge("other")
-        if self.world.size == 1:
+        if self.world.size == 1 or not self._depth:
             slab.advance(step, count)
             stopwatch.charge("atoms")
         else:
@@ -65,6 +65,7 @@ class Domain:
         clocks = slab.clocks.tolist()
         for phase, nanoseconds in zip(WORK, clocks, strict=False):
             stopwatch.transfer(nanoseconds * 1e-9, "atoms", phase)
+        stopwatch.transfer(clocks[WAITING] * 1e-9, "atoms", "halo")
         stopwatch.lists += clocks[LISTS] * 1e-9
         self._busy, self._timed = self._busy + sum(clocks[: LISTS + 1]), self._timed + count
 
@@ -110,7 +111,7 @@ class Domain:
         held = self.model.sharing.halo_limits(mesh, cuts, self._depth if len(cuts) > 2 else 0)
         self.slab: Slab = self.model.slab(mesh, *(int(ends[self.world.rank]) for ends in held))
         if len(cuts) > 2:
-            self.slab.limit_to(*self.owned, self._depth)
+            self.slab.limit_to(*self.owned, self._depth, self.world)
         self._halo = Halo(self.world, self.model, mesh, self.slab, cuts, held)
         self.owned_slots = self.slab.slots_of(*self.owned)
         self._first_point = int(mesh.points_before(self.owned[0]))

@@ -1,7 +1,5 @@
 """Cutting the mesh into one x-slab for each rank."""
 
-from bisect import bisect
-
 import numpy as np
 
 from cacmpi.arrays import Floats, Ints
@@ -9,33 +7,11 @@ from cacmpi.crystal.protocol import Mesh, Model
 from cacmpi.crystal.segments import segment_count, segment_of, segment_start
 
 LEAST_SEGMENTS = 4  # for each rank
-EFFICIENT, MOST_ADVISED = 0.7, 100_000
 TOLERATED = 1.04  # the busiest rank's time over the mean
 
 
 def usable_ranks(mesh: Mesh) -> int:
     return max(1, segment_count(mesh) // LEAST_SEGMENTS)
-
-
-def efficiency(model: Model, mesh: Mesh, ranks: int) -> float:
-    """An estimate: an equal share of the work, over the largest slab's with its halo."""
-    if ranks == 1:
-        return 1.0
-    steps, cuts = model.sharing.steps_per_exchange(mesh), cut_slabs(model, mesh, ranks)
-    held = model.sharing.halo_limits(mesh, cuts, steps)
-    before, after, at_cuts = (
-        model.sharing.work_before(mesh, np.clip(c, 0, mesh.columns)) for c in (*held, cuts)
-    )
-    own = np.diff(at_cuts)
-    largest = (own + model.sharing.halo_share(mesh) * (after - before - own)).max()
-    neighbours = min(ranks - 1, 2)
-    return float(own.mean() / (largest + neighbours * model.sharing.exchange_work / steps))
-
-
-def efficient_ranks(model: Model, mesh: Mesh) -> int:
-    """The most whose estimate is still EFFICIENT."""
-    counts = range(2, min(usable_ranks(mesh), MOST_ADVISED) + 1)
-    return 1 + bisect(counts, False, key=lambda ranks: efficiency(model, mesh, ranks) < EFFICIENT)
 
 
 def balanced(model: Model, mesh: Mesh, cuts: Ints, seconds: Floats) -> Ints:

@@ -35,7 +35,7 @@ class World:
         self.messages = 0  # sent to other ranks by `exchange`
         self.bytes_sent = 0
         self._mpi = None if comm is None else load_mpi()
-        self.crowded = self.size > 1 and self._ranks_outnumber_cores()
+        self.cores, self.crowded = self._share_cores()  # the fewest that a rank has to itself
 
     @classmethod
     def serial(cls) -> "World":
@@ -119,7 +119,8 @@ class World:
             return World()
         self.barrier()  # Split can only spin, so arrive together
         part = World(self.comm.Split(colour, self.rank))
-        part.crowded = self.crowded and part.size > 1  # the other parts share the cores
+        # The other parts share the cores.
+        part.cores, part.crowded = self.cores, self.crowded and part.size > 1
         return part
 
     def abort(self, status: int) -> NoReturn:
@@ -172,13 +173,16 @@ class World:
         while not request.Test():
             os.sched_yield()
 
-    def _ranks_outnumber_cores(self) -> bool:
+    def _share_cores(self) -> tuple[int, bool]:
         """One answer for all ranks: a blocking collective does not match a non-blocking one."""
         host = zlib.crc32(socket.gethostname().encode())
         places = self.gather_objects((host, usable_cores()))
         neighbours = [cores for other, cores in places if other == host]
         crowded_here = len(neighbours) > len(frozenset().union(*neighbours))
-        return any(self.gather_objects(crowded_here))
+        mine = places[self.rank][1]
+        share = len(mine) // sum(not mine.isdisjoint(cores) for cores in neighbours)
+        shares, crowded = zip(*self.gather_objects((share, crowded_here)), strict=True)
+        return max(min(shares), 1), any(crowded)
 
 
 def usable_cores() -> frozenset[int]:

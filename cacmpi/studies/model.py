@@ -28,7 +28,8 @@ class Case:
     name: str  # of its folder
     config: Config
     labels: Row  # its place in the sweep
-    ranks: int | None = None  # where the rank count is what is being studied
+    ranks: int | None = None  # where the rank count is what is being studied,
+    threads: int | None = None  # and the thread count
 
 
 class Measured(NamedTuple):

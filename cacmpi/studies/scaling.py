@@ -1,13 +1,25 @@
-"""Time per step against the number of ranks: one lattice (strong), or one a rank (weak)."""
+"""Time per step against the ranks and the threads: one window (strong), or one a core (weak)."""
 
 import re
 from collections.abc import Sequence
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from cacmpi.config import flatten
-from cacmpi.studies.model import Case, Measured, Report, Row, Study, case_name, column, grouped
+from cacmpi.config import Config, flatten, parse_config
+from cacmpi.config.rules.lattices import LATTICES
+from cacmpi.studies.model import (
+    Case,
+    Measured,
+    Report,
+    Row,
+    Study,
+    case_name,
+    column,
+    grouped,
+    material_of,
+)
 from cacmpi.studies.runner.request import Request
 from cacmpi.studies.sizes import SHEET, Size, longer, on_metals
 from cacmpi.studies.timings import (
@@ -28,53 +40,65 @@ _SIZES = {
         }
     ),
 }
+_PISTON_SIZES = {"quick": Size("40 nm", 0, "3.6 nm", 1), "paper": Size("60 nm", 0, "14 nm", 2)}
+PISTON_VELOCITY = 1.0  # km/s, unless the base has its own
 
 
-def rank_counts(folder: Path, study: Study) -> set[int]:
-    """The counts that have been timed in `folder`."""
-    pattern = re.compile(rf".*_{study.name}_([1-9]\d*)ranks_repeat\d+")
+def timed_shapes(folder: Path, study: Study) -> set[tuple[int, int]]:
+    """The counts of ranks and of threads that have been timed in `folder`."""
+    pattern = re.compile(rf".*_{study.name}_([1-9]\d*)ranks(?:_([1-9]\d*)threads)?_repeat\d+")
     names = (pattern.fullmatch(path.parent.name) for path in folder.glob("cases/*/config.yaml"))
-    return {int(name[1]) for name in names if name}
+    return {(int(name[1]), int(name[2] or 1)) for name in names if name}
 
 
 def cases(kind: str, request: Request) -> list[Case]:
-    """A conveyor run. For weak scaling its lengths are those of one rank."""
+    """A conveyor run. For weak scaling its lengths are those of one core."""
     found = []
     for base in request.bases():
-        usual = {
-            "direction": request.direction(),
-            "shock.strain": 0.05,
-            "output.checkpoint_every": 0,
-        }
-        make = partial(request.config, base, _SIZES[base.lattice][request.preset])
+        size, usual = _shock(request, base)
+        make = partial(request.config, base, size)
         one = make(usual, {})
         if one.window.method == "coarsen-refine" and one.shock is not None:
             usual["domain.right_columns"] = "auto"
             one = make(usual, {})
-        for ranks in request.ranks:
-            config = make(usual, longer(one, ranks if kind == "weak" else 1))
+        for ranks, threads in zip_longest(request.ranks, request.threads, fillvalue=1):
+            config = make(usual, longer(one, ranks * threads if kind == "weak" else 1))
             length = flatten(config)["domain.fine_columns"]
-            labels = {"material": config.material.name, "fine_columns": length}
+            labels = {"material": material_of(config), "fine_columns": length}
+            shape = f"{ranks}ranks" + f"_{threads}threads" * (threads > 1)
             for repeat in range(1, request.sweeps["repeats"][0] + 1):
-                parts = f"scaling-{kind}", f"{ranks}ranks", f"repeat{repeat}"
-                name = case_name(config.material.name, *parts)
-                found.append(Case(name, config, labels | {"repeat": repeat}, ranks))
+                name = case_name(labels["material"], f"scaling-{kind}", shape, f"repeat{repeat}")
+                found.append(Case(name, config, labels | {"repeat": repeat}, ranks, threads))
     return found
+
+
+def _shock(request: Request, base: Config) -> tuple[Size, dict[str, Any]]:
+    """An elastic shock with elements, or a piston if the sample or the user asks for one."""
+    usual = request.along(request.direction()) | {"output.checkpoint_every": 0}
+    if base.lattice == SHEET or not (base.has_tile or request.shock_model() == "piston"):
+        return _SIZES[base.lattice][request.preset], usual | {"shock.strain": 0.05}
+    shock = parse_config(request.base).shock if request.base else None
+    velocity = shock and shock.model == "piston" and shock.particle_velocity or PISTON_VELOCITY
+    usual |= {"shock.model": "piston", "shock.particle_velocity": velocity}
+    return _PISTON_SIZES[request.preset], usual | request.own_width()
 
 
 def report(kind: str, done: Sequence[Measured]) -> Report:
     runs = timing_rows(done)
-    points = over_repeats(runs, "material", "ranks", "fine_columns")
-    lines = [f"{kind.capitalize()} scaling, against the fewest ranks timed"]
+    points = over_repeats(runs, "material", "ranks", "threads", "fine_columns")
+    lines = [f"{kind.capitalize()} scaling, against the fewest cores timed"]
+    for row in points:
+        row["cores"] = row["ranks"] * row["threads"]
     for rows in grouped(points, "material").values():
         for row in rows:
             ratio, error = time_ratio(rows[0], row)
-            more = row["ranks"] / rows[0]["ranks"]
+            more = row["cores"] / rows[0]["cores"]
             work = more if kind == "weak" else 1
             row |= {"speed_up": work * ratio, "speed_up_error": work * error}
             row |= {"efficiency": work * ratio / more, "efficiency_error": work * error / more}
+            threads = f", threads {row['threads']}" * (row["threads"] > 1)
             lines.append(
-                f"  {row['material']}, ranks {row['ranks']}: "
+                f"  {row['material']}, ranks {row['ranks']}{threads}: "
                 f"{plus_minus(1e6 * row['step_time'], 1e6 * row['step_time_error'], 1)} µs a step, "
                 f"speed-up {plus_minus(row['speed_up'], row['speed_up_error'], 2)}, "
                 f"efficiency {row['efficiency']:.0%}"
@@ -89,16 +113,21 @@ def _draw(kind: str, points: Sequence[Row]) -> Any:
     if not points:
         return None
     figure, (speed, parts) = new_figure(1, 2, (7.0, 3.2))
-    counts = sorted(set(column(points, "ranks")))
+    counts = sorted(set(column(points, "cores")))
     strong = kind == "strong"
-    for (material,), rows in grouped(points, "material").items():
+    is_threaded = max(column(points, "threads")) > 1
+    for (material, threads), rows in grouped(points, "material", "threads").items():
         key, scale = ("speed_up", 1) if strong else ("efficiency", 100)
-        draw_points(speed, rows, "ranks", key, (1, scale), linestyle="-", label=f" {material}")
+        label = f" {material}" + f", {threads} thread{'s' * (threads > 1)}" * is_threaded
+        draw_points(speed, rows, "cores", key, (1, scale), linestyle="-", label=label)
     ideal = [count / counts[0] if strong else 100 for count in counts]
     speed.plot(counts, ideal, ":", color=GREY, label=" ideal")
     speed.set_xscale("log", base=2)
     speed.set_xticks(counts, map(str, counts))
-    speed.set(xlabel="ranks", ylabel="speed-up" if strong else "efficiency (%)")
+    speed.set(
+        xlabel="cores" if is_threaded else "ranks",
+        ylabel="speed-up" if strong else "efficiency (%)",
+    )
     speed.set_title(f"{kind} scaling")
     if strong:
         speed.set_yscale("log", base=2)
@@ -112,8 +141,13 @@ def _draw(kind: str, points: Sequence[Row]) -> Any:
         shares = [100 * row[f"{part}_time"] / row["step_time"] for row in points]
         parts.bar(range(len(points)), shares, bottom=below, color=colour, label=part)
         below = [a + b for a, b in zip(below, shares, strict=True)]
-    parts.set_xticks(range(len(points)), map(str, column(points, "ranks")))
-    parts.set(xlabel="ranks", ylabel="share of a step (%)", title="where the time goes")
+    shapes = [str(row["ranks"]) + f"×{row['threads']}" * is_threaded for row in points]
+    parts.set_xticks(range(len(points)), shapes, rotation=90 * (is_threaded and len(points) > 5))
+    parts.set(
+        xlabel="ranks" + " × threads" * is_threaded,
+        ylabel="share of a step (%)",
+        title="where the time goes",
+    )
     parts.legend(loc="center left", bbox_to_anchor=(1, 0.5), reverse=True)
     return figure
 
@@ -121,8 +155,10 @@ def _draw(kind: str, points: Sequence[Row]) -> Any:
 KINDS = {
     kind: Study(
         name=f"scaling-{kind}",
-        purpose="time a run on this job's ranks, and plot it with the counts timed before",
-        sweeps={lattice: {"materials": ("Cu",), "repeats": (3,)} for lattice in _SIZES},
+        purpose=(
+            "time a run on this job's ranks and threads, and plot it with the counts timed before"
+        ),
+        sweeps={lattice: {"materials": ("Cu",), "repeats": (3,)} for lattice in LATTICES},
         cases=partial(cases, kind),
         measure=measure_timing,
         report=partial(report, kind),

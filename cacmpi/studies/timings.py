@@ -22,6 +22,7 @@ def measure_timing(place: Path) -> Row:
     steps = record.timings["steps"]
     return {
         "ranks": int(record.timings["ranks"]),
+        "threads": int(record.timings.get("threads", 1)),
         "host": record.host,
         "step_time": record.timings["total"] / steps,
         **{f"{part}_time": record.timings[part] / steps for part in PARTS},

@@ -17,7 +17,8 @@ def locate_front(domain: Domain) -> int:
     if (behind := model.moves.stride(mesh).sought_behind) is not None:
         low = max(low, mesh.centre - behind)
     first, stop = (min(max(end, low), high) for end in domain.owned)
-    slots = domain.slab.slots_of(first, stop) if first < stop else domain.owned_slots[:0]
+    ends = mesh.points_before(np.array([first, stop])) - mesh.points_before(domain.owned[0])
+    slots = domain.owned_slots[slice(*ends) if first < stop else slice(0)]
     jump = 2 * (domain.feed.front_velocity or model.moves.front_velocity)
     total, peak, before = scan_front(domain.slab.velocity_x, slots, mesh.column_atoms, jump)
     if world.size == 1:

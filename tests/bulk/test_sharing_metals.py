@@ -5,7 +5,8 @@ import pytest
 from metals import config_of, plan_of, sizes
 
 import cacmpi
-from cacmpi.parallel.slabs import EFFICIENT, balanced, cut_slabs, efficiency, efficient_ranks
+from cacmpi.parallel.advice import EFFICIENT, efficiency, efficient_ranks
+from cacmpi.parallel.slabs import balanced, cut_slabs
 
 PISTON = {"temperature": 0, "shock": {"model": "piston", "particle_velocity": 1}}
 

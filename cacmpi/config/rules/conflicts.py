@@ -66,6 +66,21 @@ def conflicts(config: Config) -> Iterator[Problem]:
             "cutoff",
             "an EAM or LAMMPS potential has its own; remove it, or set a pair potential.style",
         )
+    if config.precision == "mixed":
+        is_struck = config.shock is not None and config.shock.model in ("piston", "flyer")
+        if config.lattice == "triangular" or potential.style == "lammps":
+            yield "precision", "mixed is for cacmpi's own forces in 3D; remove it"
+        elif not is_struck and (
+            domain.left_columns
+            or domain.right_columns
+            or not domain.fine_columns
+            or (config.shock is not None and config.window.method == "coarsen-refine")
+        ):
+            yield (
+                "precision",
+                "elements need double; remove it, or set domain.left_columns and right_columns "
+                "to 0",
+            )
     if domain.void is not None and config.direction == "chain":
         yield (
             "domain.void",

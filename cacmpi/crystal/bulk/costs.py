@@ -12,6 +12,9 @@ from cacmpi.crystal.bulk.tiling import Mesh
 # The time of one step, in atoms under a stencil.
 LISTED_ATOM, ELEMENT = 2.0, 10.0
 EXCHANGE = 1500  # one halo exchange, with the calls and the waiting around it
+CLUSTERED_ATOM, GHOST, GHOST_MESSAGE = 1.4, 0.5, 0.04  # the last for its 20 bytes, at 10 GB/s
+THREADING, SERIAL_SHARE = 1500, 0.003  # what one thread does alone: in a step, and of all work
+CLUSTERED_BYTES, CLUSTERED_PAIR_BYTES = 300, 1.6
 ATOM_BYTES, PAIR_BYTES, ELEMENT_BYTES = 330, 5.2, 700  # at the peak, while a frame is measured
 
 
@@ -31,11 +34,19 @@ class Sharing:
         return EXCHANGE / self.model.forces.cost
 
     @property
+    def uses_threads(self) -> bool:
+        return self.model.is_mixed
+
+    @property
     def cost_varies(self) -> bool:
         return self.model.forces.is_exact
 
     def work_before(self, mesh: Mesh, c: Ints) -> Floats:
         first, stop = mesh.window_first, mesh.window_stop
+        if self.model.is_mixed:
+            behind = np.minimum(c, mesh.centre)
+            denser = 1 / (1 - self.model.loading.likely_strain)
+            return CLUSTERED_ATOM * (denser * behind + c - behind) * mesh.column_atoms
         # An atom's cost goes with its pairs, and a piston leaves them out of order as a rule.
         denser = (
             LISTED_ATOM / (1 - self.model.loading.likely_strain)
@@ -53,11 +64,24 @@ class Sharing:
             denser * behind + ahead
         ) * mesh.column_atoms + ELEMENT * coarse / mesh.size * mesh.plane_nodes
 
+    def step_work(self, mesh: Mesh, work: float, neighbours: int, threads: int) -> float:
+        model = self.model
+        alone = neighbours * self.exchange_work / max(self.steps_per_exchange(mesh), 1)
+        if model.has_ghosts(mesh):
+            spacing = model.lattice.column_spacing * (1 - model.loading.likely_strain)
+            ghosts = neighbours * mesh.column_atoms * model.list_radius / spacing
+            work, alone = work + GHOST * ghosts, alone + GHOST_MESSAGE * ghosts
+        if threads == 1 or not self.uses_threads:
+            return work + alone
+        return work / threads + alone + THREADING + SERIAL_SHARE * work
+
     def work_changes(self, mesh: Mesh) -> list[int]:
         return [mesh.centre]
 
     def steps_per_exchange(self, mesh: Mesh) -> int:
         """A deeper halo is stepped twice over but exchanged less often; this balances the two."""
+        if self.model.has_ghosts(mesh):
+            return 0
         if mesh.periodic:
             return 1  # the boundaries are one step deep
         return min(
@@ -67,7 +91,7 @@ class Sharing:
     def halo_share(self, mesh: Mesh) -> float:
         """A stencil steps two radii of a halo for each step, and the pair list about 0.7 less."""
         model = self.model
-        if mesh.periodic or not model.forces.is_exact:  # LAMMPS steps all of a halo
+        if mesh.periodic or model.is_mixed or not model.forces.is_exact:  # all that they hold
             return 1.0
         lattice, radii = model.lattice, 2 * self.steps_per_exchange(mesh)
         strain = model.loading.likely_strain
@@ -88,7 +112,10 @@ class Sharing:
         return np.where(low < 0, -mesh.boundary, low), np.where(high > mesh.columns, cuts[-1], high)
 
     def memory(self, mesh: Mesh) -> float:
-        atom = ATOM_BYTES + PAIR_BYTES * listed_pairs(self.model, self.model.sides[0].strain)
+        pairs = listed_pairs(self.model, self.model.sides[0].strain)
+        atom = ATOM_BYTES + PAIR_BYTES * pairs
+        if self.model.is_mixed:
+            atom = CLUSTERED_BYTES + CLUSTERED_PAIR_BYTES * pairs
         return atom * (mesh.points - mesh.nodes) + ELEMENT_BYTES * mesh.elements
 
     def image_sources(self, mesh: Mesh) -> tuple[int, ...]:

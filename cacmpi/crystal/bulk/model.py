@@ -11,6 +11,7 @@ from cacmpi.crystal.bulk.measure.gauges import Gauges
 from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.crystal.protocol import Side
 from cacmpi.forces.protocol import Forces
+from cacmpi.md.clusters.system import SKIN_FACTOR
 from cacmpi.sample.cubic.crystal import Crystal
 from cacmpi.sample.protocol import Sample, Sites
 
@@ -37,9 +38,19 @@ class Model:
         return self.loading.sides
 
     @property
+    def is_mixed(self) -> bool:
+        """Whether forces are found on clusters, in mixed precision."""
+        return self.config.is_mixed and not self.is_static
+
+    def has_ghosts(self, mesh: Mesh) -> bool:
+        """Whether slabs exchange the positions near their cuts, in place of whole columns."""
+        return self.is_mixed and not mesh.periodic
+
+    @property
     def skin(self) -> float:
         """The pair list's margin, Å."""
-        return self.config.skin * self.lattice.neighbour_distance
+        factor = SKIN_FACTOR if self.is_mixed else 1.0
+        return factor * self.config.skin * self.lattice.neighbour_distance
 
     @property
     def list_radius(self) -> float:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from cacmpi.arrays import Columns
 from cacmpi.crystal.bulk.elements.remap import source_columns
 from cacmpi.crystal.bulk.measure.faults import slipped
@@ -48,9 +50,7 @@ class Moves:
         low = max(peers.owned[0], slab.mesh.atom_columns.start)
         high = max(min(peers.owned[1], new.atom_columns.start + shift), low)
         structures = find_structures(slab, peers, low, high)
-        if low == high:
+        if low == high and not self.model.has_ghosts(slab.mesh):
             return 0
         sampler = Sampler(slab, structures)
-        return int(
-            sum(slipped(sampler.atoms(columns)).sum() for columns in sampler.pieces(low, high))
-        )
+        return int(slipped(slab.mesh, sampler.sums(np.arange(low, high))).sum())

@@ -5,16 +5,20 @@ from itertools import pairwise
 
 import numpy as np
 
-from cacmpi.arrays import Array, Floats, Ints, aligned_zeros
+from cacmpi.arrays import Array, Flags, Floats, Ints, aligned_zeros
 from cacmpi.crystal.bulk.elements.bricks import build_layers, face_of, plane_thickness
 from cacmpi.crystal.bulk.loading.bands import Bands, Motion
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.crystal.protocol import Feed
 from cacmpi.forces.protocol import Layout, Planes
+from cacmpi.kernels.copying import exchange_rows
 from cacmpi.kernels.langevin import random_key
 from cacmpi.md.box import exact_divisions
-from cacmpi.md.integrator import Integrator
+from cacmpi.md.clusters.ghosts import Ghosts, Ranks
+from cacmpi.md.clusters.kernels.grouping import Reference
+from cacmpi.md.clusters.system import ClusterSystem
+from cacmpi.md.integrator import AnySystem, Integrator
 from cacmpi.md.kernels.layout import VELOCITY, WIDTH
 from cacmpi.md.kernels.placing import count_runaways
 from cacmpi.md.methods import Free, Langevin, Method, Nodes, Rigid, Thermostat
@@ -43,9 +47,7 @@ class Slab:
         # The atom that each of those columns starts with.
         self.starts = np.append(0, present.reshape(-1, mesh.column_atoms).sum(axis=1).cumsum())
         slots = np.add.outer(self.index(held), np.arange(mesh.column_atoms)).ravel()[present]
-        reference = np.vstack([layers.site_positions, mesh.positions(self.columns)[present]])
-        box = mesh.box(model.sides[0].strain)
-        self.system = System(self.state, box, reference, slots, model.forces.cutoff, model.skin)
+        self.system = self._make_system(slots, present)
         is_violent = model.loading.stride.sorts
         self.layout = Layout(self._lattice_planes(held), layers.elements, layers.sites, is_violent)
         engine = model.forces.engine(self.system, self.layout)
@@ -72,18 +74,25 @@ class Slab:
 
     def atoms_of(self, first: int, stop: int) -> slice:
         """Of the system, in these columns."""
-        return slice(*self.system.atoms.slots.searchsorted(self.index(np.array([first, stop]))))
+        ends = self.index(np.array([first, stop])).clip(0).astype(np.uint32)
+        return slice(*self.system.atoms.slots.searchsorted(ends))
+
+    def rows_of(self, first: int, stop: int) -> Floats:
+        """Of the state, in these columns."""
+        return self.state[self.index(first) : self.index(stop)]
 
     def read_rows(self, slots: Array, rows: Floats) -> None:
-        self.state.take(slots, axis=0, out=rows, mode="clip")
+        exchange_rows(self.state, slots, rows, True)
 
     def write_rows(self, slots: Array, rows: Floats) -> None:
-        self.state[slots] = rows
+        exchange_rows(self.state, slots, np.ascontiguousarray(rows, float), False)
 
     def follow_images(self, sources: Array, targets: Array, offsets: Floats) -> None:
         self._images = sources, targets
 
-    def limit_to(self, first: int, stop: int, steps: int) -> None:
+    def limit_to(self, first: int, stop: int, steps: int, ranks: Ranks | None = None) -> None:
+        if isinstance(self.system, ClusterSystem) and ranks is not None and not steps:
+            self.system.ghosts = Ghosts(ranks)
         if self.mesh.periodic:
             return
         atoms, sites = self.atoms_of(first, stop), self.system.sites
@@ -98,6 +107,8 @@ class Slab:
         self.moves, self.feed = moves, feed
         if is_new:
             self.integrator.methods = [*self._node_methods(), *self.model.loading.methods(self)]
+            if self.model.is_mixed:  # on all ranks alike, though only some may have new methods
+                self.integrator.forget_pairs()
 
     def advance(self, step: int, count: int) -> None:
         if not count:
@@ -107,7 +118,7 @@ class Slab:
             self.state[self._images[1]] = self.state[self._images[0]]
 
     def runaways(self, slots: Array, speed: float) -> int:
-        return int(count_runaways(self.state, slots, speed))
+        return int(count_runaways(self.state, slots, speed).sum())
 
     def speeds(self, slots: Array) -> Floats:
         return np.linalg.norm(self.state[slots, VELOCITY : VELOCITY + 3], axis=1)
@@ -123,6 +134,11 @@ class Slab:
         """One for each run of `columns` that have the same `Motion`. `bands` has the dampings."""
         model, found = self.model, list[Method]()
         self.is_damped = motions < Motion.FREE  # by column
+        if model.has_ghosts(self.mesh):
+            moved = np.flatnonzero(motions != Motion.RIGID)
+            self.integrator.moving = range(
+                *self.starts[[moved[0], moved[-1] + 1]] if len(moved) else [0]
+            )
         edges = np.append(np.flatnonzero(np.diff(motions, prepend=-1)), len(motions))
         for low, high in pairwise(edges):
             atoms, motion = range(self.starts[low], self.starts[high]), motions[low]
@@ -143,6 +159,22 @@ class Slab:
                 found.append(Langevin(atoms, model.forces.masses, model.dt, bath))
         return found
 
+    def _make_system(self, slots: Ints, present: Flags) -> AnySystem:
+        model, mesh = self.model, self.mesh
+        box, cutoff = mesh.box(model.sides[0].strain), model.forces.cutoff
+        if not model.is_mixed:
+            reference = np.vstack(
+                [self.layers.site_positions, mesh.positions(self.columns)[present]]
+            )
+            return System(self.state, box, reference, slots, cutoff, model.skin)
+        columns = mesh.wrapped(np.arange(*self.held))
+        sites = Reference(
+            columns * mesh.lattice.column_spacing, columns % len(mesh.across), mesh.across
+        )
+        volume = mesh.lattice.site_volume * model.sample.solid_share
+        volume *= 1 - 0.7 * model.loading.likely_strain  # most of a window is behind the front
+        return ClusterSystem(self.state, box, sites, slots, cutoff, model.skin, volume)
+
     def _node_methods(self) -> list[Method]:
         model, mesh, elements = self.model, self.mesh, self.layers.elements
         self.node_kicks = np.zeros(0)  # dt/m; 0 at a driven end
@@ -155,7 +187,7 @@ class Slab:
 
     def _lattice_planes(self, held: Ints) -> Planes | None:
         mesh, lattice = self.mesh, self.mesh.lattice
-        if not self.model.sample.is_on_sites:
+        if not self.model.sample.is_on_sites or self.model.is_mixed:
             return None
         spacings = np.append(lattice.column_spacing, exact_divisions(mesh.widths, mesh.divisions))
         shape = (

@@ -59,6 +59,11 @@ class Mesh:
         return column_sites(self.lattice, self.periods)
 
     @cached_property
+    def across(self) -> Floats:
+        """The same in Å."""
+        return self.column_sites * self.lattice.spacings[1:]
+
+    @cached_property
     def edges(self) -> tuple[Ints, ...]:
         """Of the bricks along y and z, in periods. Whole periods leave no ghost force."""
         length = self.size * self.lattice.column_spacing

@@ -1,7 +1,7 @@
 """The mesh, a slab of it, and the small records that pass between a crystal and its callers."""
 
 from dataclasses import dataclass
-from typing import Protocol, Self, TypeVar
+from typing import Any, Protocol, Self, TypeVar
 
 from cacmpi.arrays import Array, Columns, Floats, Ints
 from cacmpi.crystal.protocol.feed import Feed
@@ -81,8 +81,11 @@ class Slab(Protocol):
     def follow_images(self, sources: Array, targets: Array, offsets: Floats) -> None:
         """Keep the targets displaced copies of the sources, for a slab with no other to ask."""
 
-    def limit_to(self, first: int, stop: int, steps: int) -> None:
-        """Only these columns have to be right, for so many steps after each exchange."""
+    def limit_to(self, first: int, stop: int, steps: int, ranks: Any = None) -> None:
+        """Only these columns have to be right, for so many steps after each exchange.
+
+        With 0 steps there is no halo, and the slab gets its ghosts from the other `ranks`.
+        """
 
     def after_moves(self, moves: int, feed: Feed) -> None:
         """The window has made so many, and feeds that."""

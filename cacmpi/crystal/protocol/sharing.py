@@ -10,8 +10,8 @@ class Sharing(Protocol[M]):
     """Work is counted in any one unit, such as the step of one atom."""
 
     @property
-    def exchange_work(self) -> float:
-        """The cost of one halo exchange."""
+    def uses_threads(self) -> bool:
+        """Whether its forces are found on all of a rank's threads."""
 
     @property
     def cost_varies(self) -> bool:
@@ -20,11 +20,14 @@ class Sharing(Protocol[M]):
     def work_before(self, mesh: M, c: Ints) -> Floats:
         """The cost of one step of the columns 0..c."""
 
+    def step_work(self, mesh: M, work: float, neighbours: int, threads: int) -> float:
+        """The time of a step on a slab with that `work`, and with its exchanges."""
+
     def work_changes(self, mesh: M) -> list[int]:
         """The columns near which that cost does not grow linearly."""
 
     def steps_per_exchange(self, mesh: M) -> int:
-        """How many steps a halo lasts."""
+        """How many steps a halo lasts; 0 if slabs have none, and exchange ghosts themselves."""
 
     def halo_share(self, mesh: M) -> float:
         """The work of a halo's column over that of an owned one."""

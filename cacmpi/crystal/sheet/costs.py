@@ -24,7 +24,7 @@ DENSE_ATOM, LISTED_ATOM, NODE = 95, 900, 450
 class Sharing:
     model: Model
 
-    exchange_work, cost_varies = EXCHANGE, False
+    cost_varies = uses_threads = False
 
     def work_before(self, mesh: Mesh, c: Ints) -> Floats:
         """The cost of one step of the columns 0..c."""
@@ -49,6 +49,9 @@ class Sharing:
                 cost += 2 * LISTED_BOND * len(element.surface[0])
             work += cost * mesh.elements_before(c)
         return work
+
+    def step_work(self, mesh: Mesh, work: float, neighbours: int, threads: int) -> float:
+        return work + neighbours * EXCHANGE / self.steps_per_exchange(mesh)
 
     def work_changes(self, mesh: Mesh) -> list[int]:
         regions = [mesh.element.size * end for r in mesh.regions for end in (r.start, r.stop)]

@@ -89,7 +89,7 @@ class Slab:
     def follow_images(self, sources: Array, targets: Array, offsets: Floats) -> None:
         self.system = self.system._replace(images=Images(sources, targets, offsets))
 
-    def limit_to(self, first: int, stop: int, steps: int) -> None:
+    def limit_to(self, first: int, stop: int, steps: int, ranks: object = None) -> None:
         """The whole halo is stepped."""
 
     def runaways(self, slots: Array, speed: float) -> int:

@@ -75,6 +75,8 @@ class Progress:
             )
             if timings["lists"]:
                 shares += f"; pair lists, counted in atoms, {timings['lists'] / total:.1%}"
+            if timings["threads"] > 1:
+                shares += f"; on one thread only, {timings['serial'] / total:.1%}"
             self.say(f"timing   {total:.1f} s, {1e6 * total / steps:.1f} µs a step: {shares}")
 
 

@@ -19,7 +19,17 @@ from cacmpi.driver.planning.resources import (
 from cacmpi.driver.restart.start_from import check_start
 from cacmpi.driver.settling.settle import needs_settling
 from cacmpi.errors import Notice
-from cacmpi.parallel.slabs import EFFICIENT, efficient_ranks, usable_ranks
+from cacmpi.mpi.launcher import cpus_per_task
+from cacmpi.parallel.advice import (
+    EFFICIENT,
+    best_threads,
+    efficiency,
+    efficient_cores,
+    efficient_ranks,
+)
+from cacmpi.parallel.slabs import usable_ranks
+from cacmpi.parallel.threads import Threads, thread_count
+from cacmpi.parallel.world import World
 from cacmpi.sample.tile.tile import Prepared
 
 
@@ -28,6 +38,7 @@ class Checked:
     plan: Plan
     ranks: int
     notices: tuple[Notice, ...]
+    threads: int = 1
 
     def summary(self) -> str:
         plan, config, mesh = self.plan, self.plan.config, self.plan.mesh
@@ -59,7 +70,10 @@ class Checked:
             "window": f"{window}; damping {plan.model.damping:.3g}/ps",
             "time": f"{plan.steps:,} steps of {config.time.step:g} ps",
             "ranks": f"{self.ranks}, of at most {usable_ranks(mesh):,} usable; up to about "
-            f"{efficient_ranks(plan.model, mesh):,} should be {EFFICIENT:.0%} efficient",
+            f"{efficient_ranks(plan.model, mesh):,} should be {EFFICIENT:.0%} efficient"
+            + " with one thread each"
+            * plan.model.sharing.uses_threads,
+            "threads": self._thread_advice(),
             "memory": f"about {in_bytes(memory_needed(plan, self.ranks))} a rank",
             "disk": f"about {in_bytes(disk_needed(plan))}",
         }
@@ -71,10 +85,36 @@ class Checked:
         table = [f"{name:8} {text}" for name, text in lines.items()]
         return "\n".join(table + [f"notice: {notice} [{notice.code}]" for notice in self.notices])
 
+    def _thread_advice(self) -> str:
+        model, mesh, cores = self.plan.model, self.plan.mesh, self.ranks * self.threads
+        if not model.sharing.uses_threads:
+            return f"{self.threads} a rank; this run's forces use only one"
+        text, (ranks, threads) = f"{self.threads} a rank", efficient_cores(model, mesh)
+        if cores > 1:
+            now, best = (self.ranks, self.threads), best_threads(model, mesh, cores)
+            text += f", about {efficiency(model, mesh, *now):.0%} efficient"
+            count = min(cores // best, usable_ranks(mesh))
+            if efficiency(model, mesh, count, best) > 1.05 * efficiency(model, mesh, *now):
+                text += f"; {_shape(count, best)} would use these {cores:,} cores better"
+        return (
+            f"{text}; up to about {ranks * threads:,} cores should be {EFFICIENT:.0%} efficient, "
+            f"as {_shape(ranks, threads)}"
+        )
 
-def check(config: Config, ranks: int = 1, folder: str | Path | None = None) -> Checked:
+
+def _shape(ranks: int, threads: int) -> str:
+    return f"{ranks:,} rank{'s' * (ranks > 1)} of {threads} thread{'s' * (threads > 1)}"
+
+
+def check(
+    config: Config, ranks: int = 1, folder: str | Path | None = None, threads: Threads = None
+) -> Checked:
     """Raise InputError if the run cannot work on `ranks` ranks, with its output in `folder`."""
-    return check_run(config, ranks, min(ranks, os.cpu_count() or 1), Path(folder or "."), -1)
+    count = thread_count(threads, World.serial())
+    if threads == "auto" and not cpus_per_task():
+        count = max(count // ranks, 1)
+    here = min(ranks, max((os.cpu_count() or 1) // count, 1))
+    return check_run(config, ranks, here, Path(folder or "."), -1, threads=count)
 
 
 def check_run(
@@ -85,6 +125,7 @@ def check_run(
     step: int,
     calibration: dict[str, Any] | None = None,
     block: Prepared | None = None,
+    threads: int = 1,
 ) -> Checked:
     """`ranks_here` share this node's memory. `step` is that of the checkpoint, or −1."""
     plan = make_plan(config, calibration, block)
@@ -94,4 +135,9 @@ def check_run(
     check_disk(plan, folder, step)
     if step < 0:
         check_start(plan)
-    return Checked(plan, ranks, (*plan.notices, *notices))
+    idle = (
+        f"Of {threads} threads a rank, this run's forces use one: only those in mixed precision "
+        "are threaded, which pistons and flyers have by default. Run a rank on each core instead."
+    )
+    unused = [Notice("threads-idle", idle)] * (threads > 1 and not plan.model.sharing.uses_threads)
+    return Checked(plan, ranks, (*plan.notices, *notices, *unused), threads)

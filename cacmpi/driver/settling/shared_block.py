@@ -31,10 +31,17 @@ class SharedBlock:
     _began: Floats  # the owned atoms along the cut axis, when the slices were cut
 
     def __init__(
-        self, world: World, state: Floats, lengths: Floats, forces: Forces, spacing: float
+        self,
+        world: World,
+        state: Floats,
+        lengths: Floats,
+        forces: Forces,
+        spacing: float,
+        is_mixed: bool = False,
     ) -> None:
         """All ranks give the whole `state`. `spacing` is r0, Å."""
         self._world, self._forces, self._spacing = world, forces, spacing
+        self._is_mixed = is_mixed
         self.lengths, self._count = lengths, len(state)
         self._share_out(state)
 
@@ -51,14 +58,12 @@ class SharedBlock:
 
     def totals(self) -> Floats:
         """The virials along x, y and z, the potential and the kinetic energy; eV, or NaN."""
-        places, rows = (
-            self._integrator.system.atoms.places[: self._owned],
-            self._state[: self._owned],
-        )
+        bonds, rows = self._integrator.probe(), self._state[: self._owned]
+        places = self._integrator.system.atoms.places[: self._owned]
         masses = self._forces.masses[rows[:, SPECIES].astype(int)]
         with np.errstate(all="ignore"):
             kinetic = masses * (rows[:, VELOCITY:SITE] ** 2).sum(axis=1) / 2
-            terms = np.column_stack([self._integrator.probe()[places, :4], kinetic])
+            terms = np.column_stack([bonds[places, :4], kinetic])
             whole = in_quanta(terms).sum(axis=0)
         sums = self._world.sum(np.append(whole, not (np.abs(terms) < 1e4).all()))
         return sums[:-1] * (nan if sums[-1] else QUANTUM)
@@ -77,7 +82,7 @@ class SharedBlock:
         """Of other, fcc, hcp and bcc atoms."""
         self._integrator.place()
         radius = min(BCC_RADIUS * self._spacing, self._forces.cutoff)
-        found = self._integrator.system.structures(slice(self._owned), radius)[:, 0]
+        found = self._integrator.system.structures(slice(self._owned), radius)[: self._owned, 0]
         return self._world.sum(np.bincount(found, minlength=4)) / self._count
 
     def gather(self) -> Floats:
@@ -111,7 +116,9 @@ class SharedBlock:
             (p, self._state[a:b]) for p, (a, b) in zip(peers, pairwise(ends), strict=True)
         ]
         self._sends = [(p, np.flatnonzero(np.isin(owned, near(owned, slices[p])))) for p in peers]
-        self._integrator = integrator_of(self._state, self.lengths, self._forces, self._spacing)
+        self._integrator = integrator_of(
+            self._state, self.lengths, self._forces, self._spacing, self._is_mixed
+        )
 
     def _exchange(self) -> None:
         if self._sends:

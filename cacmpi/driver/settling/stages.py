@@ -127,7 +127,14 @@ class Settler:
         return block.structure_shares()
 
     def _shared(self, state: Floats, lengths: Floats) -> SharedBlock:
-        return SharedBlock(self._world, state, lengths, self._forces, self._raw.traits.spacing)
+        return SharedBlock(
+            self._world,
+            state,
+            lengths,
+            self._forces,
+            self._raw.traits.spacing,
+            self._config.is_mixed,
+        )
 
     def _descent(self, atoms: range) -> Descent:
         traits = self._raw.traits

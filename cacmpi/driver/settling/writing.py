@@ -15,6 +15,7 @@ from cacmpi.driver.settling.stages import Settler
 from cacmpi.errors import InputError
 from cacmpi.io.formats.snapshots import STRUCTURES
 from cacmpi.io.storage.atomic import replacing, writing
+from cacmpi.parallel.threads import Threads, threads_for
 from cacmpi.parallel.world import World, get_world
 from cacmpi.physics.units import DALTON, G_PER_CM3
 from cacmpi.sample.tile.block import Block
@@ -24,23 +25,34 @@ from cacmpi.version import VERSION
 
 
 def write_sample(
-    config: Config, path: str | Path, *, world: World | None = None, quiet: bool = False
+    config: Config,
+    path: str | Path,
+    *,
+    world: World | None = None,
+    quiet: bool = False,
+    threads: Threads = None,
 ) -> dict[str, Any]:
     """Every rank calls it. Returns the sample's `atoms`, `box` (Å), `density` (g/cm³), `structure`,
     `warnings` and `warning_codes`.
     """
+    world = world or get_world()
+    progress = Progress(world.rank == 0 and not quiet)
+    with threads_for(threads, world, progress.warn):
+        return _settle_and_write(config, Path(path), world, progress)
+
+
+def _settle_and_write(
+    config: Config, path: Path, world: World, progress: Progress
+) -> dict[str, Any]:
     from cacmpi.sample.tile.potentials import forces_for
     from cacmpi.sample.tile.preparing import prepare_block
 
-    world, path = world or get_world(), Path(path)
     world.on_root(lambda: _check(config, path))
     prepared = world.on_root(lambda: prepare_block(config))
     block, spacing = prepared.block, prepared.traits.spacing
     forces = world.on_root(lambda: forces_for(config, block.symbols, block.shares, spacing))
     if needs_settling(config, prepared):
-        prepared = cast(
-            Prepared, settle(world, config, prepared, Progress(world.rank == 0 and not quiet))
-        )
+        prepared = cast(Prepared, settle(world, config, prepared, progress))
     block, shares = prepared.block, list(prepared.traits.structure)
     if not shares:
         shares = (

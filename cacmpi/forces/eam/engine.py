@@ -1,15 +1,19 @@
 """An embedded-atom potential as a source of forces."""
 
+from functools import partial
+
 import numpy as np
 
 from cacmpi.arrays import Floats, Ints, aligned
 from cacmpi.errors import Notice
 from cacmpi.forces.collisions import turning_frequency
+from cacmpi.forces.eam.cluster_engine import ClusterEngine
 from cacmpi.forces.eam.kernels.elements import place_sites
 from cacmpi.forces.eam.kernels.forces import Coarse, find_forces
 from cacmpi.forces.eam.kernels.probe import probe
 from cacmpi.forces.eam.kernels.splines import Tables
 from cacmpi.forces.eam.pair_list import PairList
+from cacmpi.forces.eam.single_tables import build_single_tables
 from cacmpi.forces.eam.stencils import Stencils
 from cacmpi.forces.eam.tables import (
     TOLERANCE,
@@ -20,9 +24,11 @@ from cacmpi.forces.eam.tables import (
     table_checksum,
     without_tail,
 )
-from cacmpi.forces.protocol import Layout
+from cacmpi.forces.protocol import Extremes, Layout
 from cacmpi.kernels.simd import LANES
-from cacmpi.md.kernels.layout import DENSITY, ROW
+from cacmpi.md.clusters.system import ClusterSystem
+from cacmpi.md.integrator import AnySystem, Engine
+from cacmpi.md.kernels.layout import ROW
 from cacmpi.md.system import System
 from cacmpi.physics.eam.potential import AVERAGE_SYMBOL, Eam
 from cacmpi.physics.units import DALTON
@@ -41,6 +47,7 @@ class EamForces:
         self.masses = np.array(eam.masses) * DALTON
         cubics, miss = fit_cubics(eam, density, CLOSEST * neighbour_distance)
         self._tables = build_tables(eam, cubics, density)
+        self._single_tables = build_single_tables(eam, cubics, density, neighbour_distance)
         self.checksum = table_checksum(eam, cubics)
         self.doubts = eam.notices  # about the potential itself
         if miss:
@@ -51,7 +58,9 @@ class EamForces:
             )
             self.doubts += (Notice("potential-resampled", text),)
 
-    def engine(self, system: System, layout: Layout) -> "EamEngine":
+    def engine(self, system: AnySystem, layout: Layout) -> Engine:
+        if isinstance(system, ClusterSystem):
+            return ClusterEngine(system, self._single_tables)
         return EamEngine(system, self._tables_for(layout), layout)
 
     def collision_frequency(self, speed: float, distance: float) -> float:
@@ -62,18 +71,26 @@ class EamForces:
             highest = max(highest, turning_frequency(*curve, self.masses[[a, b]], speed))
         return highest
 
-    def notices(self, layout: Layout, work: Floats, bonds: Floats) -> list[Notice]:
-        found, tables, density = [], self._tables_for(layout), work[..., DENSITY]
+    def notices(self, engine: Engine, extremes: Extremes) -> list[Notice]:
+        found = []
+        if isinstance(engine, ClusterEngine) and engine.was_too_steep:
+            text = (
+                "two atoms came so close that their force or density is beyond what mixed "
+                "precision holds, and it was cut off. Set precision: double."
+            )
+            found.append(Notice("forces-cut-off", text))
         # An atom's virial adds up its bonds' repulsions, so it bounds the partial sums of its
         # force.
-        sums = (density, tables.density_grid), (bonds, tables.force_grid)
-        if any(np.abs(values).max() > exact_range(grid) for values, grid in sums):
+        if isinstance(engine, EamEngine) and (
+            extremes.density > exact_range(engine.tables.density_grid)
+            or extremes.bonds > exact_range(engine.tables.force_grid)
+        ):
             text = (
                 "the forces outgrew the range in which their sums are exact. The results hold, but "
                 "from here on their last bits may depend on the number of ranks."
             )
             found.append(Notice("sums-inexact", text))
-        if density.mean(axis=1).max() > self.eam.fitted_density:
+        if extremes.column_density > self.eam.fitted_density:
             text = (
                 f"the metal is compressed past the end of the embedding table of {self.source}, so "
                 "its energy is extrapolated there and is not the metal's. Use a weaker shock, or a "
@@ -99,12 +116,10 @@ class EamEngine:
         self.listing = self.pair_list.empty()
         self._coarse = Coarse(layout.elements, layout.sites, system.state, system.members.places)
         self._rows = np.zeros(LANES, np.uint32)
-
-    def place_sites(self) -> None:
-        if (system := self._system).sites:
-            (elements, sites, state, places), species = self._coarse, self.tables.species - 1.0
-            reference = system.members.reference
-            place_sites(state, elements, sites, reference, places, system.work, species)
+        if system.sites:
+            members, species = system.members, tables.species - 1.0
+            given = layout.elements, layout.sites, members.reference, members.places, system.work
+            system.place_sites = partial(place_sites, system.state, *given, species)
 
     def find_pairs(self) -> None:
         self.listing = self.pair_list.empty()  # frees an outgrown one
@@ -120,7 +135,7 @@ class EamEngine:
 
     def probe(self) -> Floats:
         system, out = self._system, np.zeros(len(self._system.work))
-        probe(system.atoms, system.box, self.tables, self.listing, self._rows, out)
+        probe(system.atoms, system.work, system.box, self.tables, self.listing, self._rows, out)
         return out.reshape(-1, ROW)
 
     def limit_to(self, edges: list[slice], steps: int) -> None:

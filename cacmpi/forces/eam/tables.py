@@ -16,7 +16,7 @@ RMS_TOLERANCE, TOLERANCE = 1e-5, 1e-4
 NEGLIGIBLE = 2e-7  # eV and eV/Å
 TINY = 1e-100  # in place of 0, which setting its last bits would make subnormal, and slow
 # From the powers of the place in an interval to those of the place less ½.
-_CENTRED = np.array([[1, 0, 0, 0], [1 / 2, 1, 0, 0], [1 / 4, 1, 1, 0], [1 / 8, 3 / 4, 3 / 2, 1]])
+CENTRED = np.array([[1, 0, 0, 0], [1 / 2, 1, 0, 0], [1 / 4, 1, 1, 0], [1 / 8, 3 / 4, 3 / 2, 1]])
 
 
 def rounding_constant(largest: float) -> float:
@@ -31,7 +31,7 @@ def exact_range(constant: float) -> float:
 
 def without_tail(eam: Eam, density: float) -> Eam:
     """Some tables go on for Å after they have died away. `density` is the crystal's ρ."""
-    r, weight = np.linspace(0, eam.cutoff, 2001), _density_weight(eam, density)
+    r, weight = np.linspace(0, eam.cutoff, 2001), density_weight(eam, density)
     size = np.maximum(*(np.abs(_functions(eam, r, order)) for order in (0, 1)))
     felt = (size * np.array([[weight], [1]])).max(axis=(0, 1, 2)) > NEGLIGIBLE
     return replace(eam, cutoff=float(r[min(np.flatnonzero(felt)[-1] + 1, len(r) - 1)]))
@@ -44,7 +44,7 @@ def fit_cubics(eam: Eam, density: float, shortest: float) -> tuple[Floats, float
     `density` is the crystal's ρ; forces are met from `shortest` Å out.
     """
     r = np.linspace(shortest, eam.cutoff, 9973, endpoint=False)
-    exact, weights = _functions(eam, r, 1), np.array([[_density_weight(eam, density)], [1]])
+    exact, weights = _functions(eam, r, 1), np.array([[density_weight(eam, density)], [1]])
     for intervals in _INTERVALS:
         scale = intervals / eam.cutoff**2
         knots = np.minimum(np.sqrt(np.arange(intervals + 1) / scale), eam.cutoff)
@@ -67,11 +67,11 @@ def table_checksum(eam: Eam, cubics: Floats) -> int:
     received, pair = cubics[:, :, 0], cubics[:, :, 1] * [1, 1, 2, 3]
     parts = [received, pair] + [received.swapaxes(0, 1)] * (len(cubics) > 1)
     rows = np.pad(np.concatenate(parts, axis=-1)[:, :, 1:], [(0, 0), (0, 0), (1, 1), (0, 0)])
-    return zlib.crc32(np.append(rows, _embedding(eam)).astype(np.float32).tobytes())
+    return zlib.crc32(np.append(rows, embedding_cubics(eam)).astype(np.float32).tobytes())
 
 
 def build_tables(eam: Eam, cubics: Floats, density: float) -> Tables:
-    intervals, cubics = cubics.shape[-2], cubics @ _CENTRED
+    intervals, cubics = cubics.shape[-2], cubics @ CENTRED
     scale = intervals / eam.cutoff**2
     linear, square = _packed(cubics[..., 2] * 4 * scale, cubics[..., 3] * 6 * scale)
     cubics[..., 2], cubics[..., 3] = linear / (4 * scale), square / (6 * scale)
@@ -79,7 +79,10 @@ def build_tables(eam: Eam, cubics: Floats, density: float) -> Tables:
     densities, slopes = _rows(cubics[:, :, 0]), _rows(np.moveaxis(words, 2, -1))
     slopes[1::4] += TINY
     grids = rounding_constant(256 * max(density, 1e-6)), rounding_constant(256)
-    sizes, embedding = (len(eam.symbols), intervals, scale), (_embedding(eam), 1 / eam.density_step)
+    sizes, embedding = (
+        (len(eam.symbols), intervals, scale),
+        (embedding_cubics(eam), 1 / eam.density_step),
+    )
     return Tables(densities, slopes, _rows(cubics[:, :, 1]), *sizes, *embedding, *grids)
 
 
@@ -108,13 +111,13 @@ def _functions(eam: Eam, r: Floats, order: int) -> Floats:
     return np.stack([eam.density(other, own, r, order), eam.pair(own, other, r, order)], axis=2)
 
 
-def _density_weight(eam: Eam, density: float) -> float:
+def density_weight(eam: Eam, density: float) -> float:
     """The largest 2·F′ of a solid: what turns an error in a density into one in energy."""
     species = np.arange(len(eam.symbols))[:, None]
     return 2 * float(np.abs(eam.embedding(species, density * np.linspace(0.5, 1.5, 9), 1)).max())
 
 
-def _embedding(eam: Eam) -> Floats:
+def embedding_cubics(eam: Eam) -> Floats:
     species = np.arange(len(eam.symbols))[:, None]
     knots = np.arange(round(eam.last_density / eam.density_step) + 2) * eam.density_step
     values, rises = (eam.embedding(species, knots, n) * eam.density_step**n for n in (0, 1))

@@ -52,9 +52,6 @@ class LammpsEngine:
         self._wraps, self._listed = np.zeros((2, count, 3))
         self._drift, self._is_set_up = 0.0, False
 
-    def place_sites(self) -> None:
-        """There are no elements."""
-
     def find_pairs(self) -> None:
         """LAMMPS's own lists are renewed when `find_forces` finds them outdated."""
 

@@ -14,9 +14,9 @@ from cacmpi.errors import InputError, Notice, RunError
 from cacmpi.forces.collisions import turning_frequency
 from cacmpi.forces.lammps.engine import BAR, LammpsEngine
 from cacmpi.forces.lammps.library import LammpsError, give
-from cacmpi.forces.protocol import Layout
+from cacmpi.forces.protocol import Extremes, Layout
 from cacmpi.md.box import build_box
-from cacmpi.md.integrator import Integrator
+from cacmpi.md.integrator import AnySystem, Engine, Integrator
 from cacmpi.md.kernels.layout import SPECIES, WIDTH
 from cacmpi.md.system import System
 from cacmpi.physics.eam.elements import ATOMIC_WEIGHTS
@@ -63,7 +63,8 @@ class LammpsForces:
                 advice = "Check its spelling, or use a LAMMPS that was built with it."
             raise InputError(f"LAMMPS refuses the potential: {text}\n{advice}") from None
 
-    def engine(self, system: System, layout: Layout) -> LammpsEngine:
+    def engine(self, system: AnySystem, layout: Layout) -> LammpsEngine:
+        assert isinstance(system, System)
         return LammpsEngine(system, self._commands, self._types, self.masses / DALTON)
 
     def collision_frequency(self, speed: float, distance: float) -> float:
@@ -79,7 +80,7 @@ class LammpsForces:
             highest = max(highest, turning_frequency(*curve, self.masses[list(pair)], speed))
         return highest
 
-    def notices(self, layout: Layout, work: Floats, bonds: Floats) -> list[Notice]:
+    def notices(self, engine: Engine, extremes: Extremes) -> list[Notice]:
         return []
 
     def _holding(self, positions: Floats, species: Ints, lengths: Floats) -> Integrator:

@@ -31,7 +31,9 @@ SCALARS = {
     "defects": ("<i8", "1"),
     "defects_lost": ("<i8", "1"),
 }
-TIMING = dict.fromkeys((*PHASES, "imbalance", "total"), "s") | {"steps": "1", "ranks": "1"}
+TIMING = dict.fromkeys((*PHASES, "imbalance", "total"), "s") | dict.fromkeys(
+    ("steps", "ranks", "threads"), "1"
+)
 FRONT = "front/velocity_x"
 # The attribute with the first frame whose density is over each bin's own volume.
 DENSITY_FROM = "bin_density_from"

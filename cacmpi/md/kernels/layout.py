@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from cacmpi.arrays import Array, Floats
 from cacmpi.kernels.jit import inline
 from cacmpi.kernels.simd import fma, nearest, splat
@@ -30,9 +32,17 @@ class Atoms(NamedTuple):
     """What a method of integration works on."""
 
     state: Floats
-    work: Floats
+    forces: Array  # flat: at `stride` times an atom's place, its force (eV/Å) and its density
+    stride: int
     slots: Array  # (atom,)
     places: Array  # (atom,)
+    rows: Array  # (place,) where its row of the state starts, if that order is the faster; or empty
+
+
+@inline
+def force_of(atoms: Atoms, atom: int) -> tuple[float, float, float]:
+    row = atoms.forces[np.uint64(np.int64(atoms.places[np.uint64(atom)]) * atoms.stride) :]
+    return np.float64(row[0]), np.float64(row[1]), np.float64(row[2])
 
 
 @inline

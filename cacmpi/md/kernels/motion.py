@@ -1,15 +1,18 @@
 """Moving atoms and nodes: leapfrog, with any thermostat in the middle of the drift."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cacmpi.arrays import Array, Floats, Ints
-from cacmpi.kernels.jit import kernel
+from cacmpi.kernels.jit import inline, kernel
 from cacmpi.kernels.langevin import normal, site_bits, step_stream
-from cacmpi.kernels.rows import load_row, make_row
+from cacmpi.kernels.rows import load_row, make_row, prefetch
 from cacmpi.kernels.simd import fma, store
-from cacmpi.md.kernels.layout import FORCE, ROW, SITE, SPECIES, VELOCITY, WIDTH, Atoms
+from cacmpi.kernels.threads import share, threaded
+from cacmpi.md.kernels.layout import SITE, SPECIES, VELOCITY, WIDTH, Atoms, force_of
+
+AHEAD = 24  # atoms by which rows are asked for before they are needed
 
 
 class Bath(NamedTuple):
@@ -22,35 +25,74 @@ class Bath(NamedTuple):
     normals: Array
 
 
-@kernel
-def leapfrog(atoms: Atoms, first: int, stop: int, kicks: Floats, dt: float) -> None:
+@inline
+def _leap(atoms: Atoms, at: int, place: int, kicks: Floats, drift: Any) -> None:
+    """`at` is where the atom's row of the state starts."""
+    state = atoms.state
+    kick = load_row(kicks, 4 * np.int64(state[np.uint64(at // WIDTH), SPECIES]))
+    force = load_row(atoms.forces, place * atoms.stride)
+    velocity = fma(kick, force, load_row(state, at + VELOCITY))
+    store(state, at + VELOCITY, velocity)
+    store(state, at, fma(drift, velocity, load_row(state, at)))
+
+
+@threaded
+def leapfrog(
+    thread: int, threads: int, atoms: Atoms, first: int, stop: int, kicks: Floats, dt: float
+) -> None:
     """`kicks` is (species, 4): dt/m three times, and 0, so that a row's species and site stay."""
-    state, drift = atoms.state, make_row(dt, dt, dt, 0)
-    for atom in range(np.uint64(first), np.uint64(stop)):
-        at = np.int64(atoms.slots[atom]) * WIDTH
-        kick = load_row(kicks, 4 * np.int64(state[atoms.slots[atom], SPECIES]))
-        force = load_row(atoms.work, np.int64(atoms.places[atom]) * ROW + FORCE)
-        velocity = fma(kick, force, load_row(state, at + VELOCITY))
-        store(state, at + VELOCITY, velocity)
-        store(state, at, fma(drift, velocity, load_row(state, at)))
+    drift = make_row(dt, dt, dt, 0)
+    # By place, each thread moves the atoms that it has just worked on, and are in its cache.
+    if threads > 1 and len(atoms.rows) and first < stop:
+        least, most = np.int64(atoms.slots[first]) * WIDTH, np.int64(atoms.slots[stop - 1]) * WIDTH
+        low, high = share(thread, threads, 0, len(atoms.rows))
+        for place in range(low, high):
+            prefetch(atoms.state, atoms.rows[np.uint64(min(place + AHEAD, high - 1))])
+            at = np.int64(atoms.rows[np.uint64(place)])
+            if least <= at <= most:
+                _leap(atoms, at, place, kicks, drift)
+        return
+    low, high = share(thread, threads, first, stop)
+    for atom in range(np.uint64(low), np.uint64(high)):
+        _leap(
+            atoms, np.int64(atoms.slots[atom]) * WIDTH, np.int64(atoms.places[atom]), kicks, drift
+        )
 
 
-@kernel
-def coast(atoms: Atoms, first: int, stop: int, dt: float) -> None:
+@threaded
+def coast(thread: int, threads: int, atoms: Atoms, first: int, stop: int, dt: float) -> None:
     state, drift = atoms.state, make_row(dt, dt, dt, 0)
-    for atom in range(np.uint64(first), np.uint64(stop)):
+    low, high = share(thread, threads, first, stop)
+    for atom in range(np.uint64(low), np.uint64(high)):
         at = np.int64(atoms.slots[atom]) * WIDTH
         store(state, at, fma(drift, load_row(state, at + VELOCITY), load_row(state, at)))
 
 
-@kernel
+@threaded
+def set_velocities(thread: int, threads: int, rows: Floats, along: float, across: bool) -> None:
+    """Along x, Å/ps. Unless they are kept, those `across` become 0."""
+    low, high = share(thread, threads, 0, len(rows))
+    for row in range(np.uint64(low), np.uint64(high)):
+        rows[row, VELOCITY] = along
+        if not across:
+            rows[row, VELOCITY + 1] = rows[row, VELOCITY + 2] = 0
+
+
+@threaded
 def langevin(
-    atoms: Atoms, first: int, stop: int, masses: Floats, dt: float, bath: Bath, step: int
+    thread: int,
+    threads: int,
+    atoms: Atoms,
+    first: int,
+    stop: int,
+    masses: Floats,
+    dt: float,
+    bath: Bath,
+    step: int,
 ) -> None:
-    stream = step_stream(bath.key, step)
-    for atom in range(np.uint64(first), np.uint64(stop)):
-        row = atoms.state[atoms.slots[atom]]
-        force = atoms.work[np.uint64(atoms.places[atom] * ROW + FORCE) :]
+    stream, (low, high) = step_stream(bath.key, step), share(thread, threads, first, stop)
+    for atom in range(np.uint64(low), np.uint64(high)):
+        row, force = atoms.state[atoms.slots[atom]], force_of(atoms, atom)
         species, bits = np.uint64(row[SPECIES]), site_bits(stream, np.uint64(np.int64(row[SITE])))
         kick, spread = dt / masses[species], np.sqrt(1 / masses[species])
         for axis in range(3):
@@ -60,20 +102,35 @@ def langevin(
             row[axis] += dt / 2 * (before + after)
 
 
-@kernel
-def drag(state: Floats, starts: Ints, masses: Floats, velocity: float, share: float) -> None:
-    """Take that `share` of each group's mean velocity along x to `velocity`.
+@threaded
+def weigh_groups(
+    thread: int, threads: int, state: Floats, starts: Ints, masses: Floats, sums: Ints
+) -> None:
+    """sums[thread, n] gets its part of the mass and the momentum along x of group n, in quanta.
 
     Group n has the slots starts[n]..starts[n + 1].
     """
     for group in range(len(starts) - 1):
-        rows, momentum, mass = state[starts[group] : starts[group + 1]], 0.0, 0.0
-        for index in range(len(rows)):
-            mass += masses[np.uint64(rows[index, SPECIES])]
-            momentum += masses[np.uint64(rows[index, SPECIES])] * rows[index, VELOCITY]
-        change = share * (velocity - momentum / mass)
-        for index in range(len(rows)):
-            rows[index, VELOCITY] += change
+        (low, high), mass, momentum = share(thread, threads, starts[group], starts[group + 1]), 0, 0
+        for slot in range(np.uint64(low), np.uint64(high)):
+            own = masses[np.uint64(state[slot, SPECIES])] * 2.0**36
+            mass, momentum = mass + int(own), momentum + int(own * state[slot, VELOCITY])
+        sums[thread, group, 0], sums[thread, group, 1] = mass, momentum
+
+
+@threaded
+def drag(
+    thread: int, threads: int, state: Floats, starts: Ints, sums: Ints, velocity: float, part: float
+) -> None:
+    """Take that `part` of each group's mean velocity along x to `velocity`, given its `sums`."""
+    for group in range(len(starts) - 1):
+        mass = momentum = 0
+        for other in range(threads):
+            mass, momentum = mass + sums[other, group, 0], momentum + sums[other, group, 1]
+        change = part * (velocity - momentum / mass)
+        low, high = share(thread, threads, starts[group], starts[group + 1])
+        for slot in range(np.uint64(low), np.uint64(high)):
+            state[slot, VELOCITY] += change
 
 
 @kernel
@@ -86,12 +143,14 @@ def move_nodes(state: Floats, slots: Array, forces: Floats, kicks: Floats, dt: f
             row[axis] += dt * row[VELOCITY + axis]
 
 
-@kernel
-def creep(atoms: Atoms, first: int, stop: int, spring: float, longest: float) -> None:
+@threaded
+def creep(
+    thread: int, threads: int, atoms: Atoms, first: int, stop: int, spring: float, longest: float
+) -> None:
     """Steepest descent with momentum. An atom's velocity holds its last step, Å."""
-    for atom in range(np.uint64(first), np.uint64(stop)):
-        row, squares = atoms.state[atoms.slots[atom]], 0.0
-        force = atoms.work[np.uint64(atoms.places[atom] * ROW + FORCE) :]
+    low, high = share(thread, threads, first, stop)
+    for atom in range(np.uint64(low), np.uint64(high)):
+        row, force, squares = atoms.state[atoms.slots[atom]], force_of(atoms, atom), 0.0
         for axis in range(3):
             row[VELOCITY + axis] = 0.7 * row[VELOCITY + axis] + 1.4 * force[axis] / spring
             squares += row[VELOCITY + axis] ** 2

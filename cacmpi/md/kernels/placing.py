@@ -6,11 +6,14 @@ from cacmpi.arrays import Array, Floats
 from cacmpi.kernels.jit import kernel
 from cacmpi.kernels.rows import load_row, make_row, total
 from cacmpi.kernels.simd import fma, nearest, store
+from cacmpi.kernels.threads import share, threaded
 from cacmpi.md.kernels.layout import FORCE, ROW, VELOCITY, WIDTH, Box, Members
 
 
-@kernel
-def place(state: Floats, work: Floats, box: Box, members: Members, drift: float) -> float:
+@threaded
+def place(
+    thread: int, threads: int, state: Floats, work: Floats, box: Box, members: Members, drift: float
+) -> float:
     """Fill the atoms' rows, with zero forces. The rows of the sites must be filled already.
 
     Returns the largest squared distance that a member has gone since it was sorted. Only relative
@@ -20,7 +23,8 @@ def place(state: Floats, work: Floats, box: Box, members: Members, drift: float)
     grid = make_row(box[0][2], box[1][2], box[2][2], 1.0)
     inverse, zero = make_row(1 / box[0][2], 1 / box[1][2], 1 / box[2][2], 1.0), make_row(0, 0, 0, 0)
     common, axes = make_row(drift, 0, 0, 0), make_row(1, 1, 1, 0)
-    for member in range(len(members.places)):
+    first, stop = share(thread, threads, 0, len(members.places))
+    for member in range(first, stop):
         at = np.int64(members.places[np.uint64(member)]) * ROW
         site = load_row(members.reference, 3 * member)
         if member < sites:
@@ -43,11 +47,11 @@ def remember(work: Floats, members: Members) -> None:
             members.sorted_at[member, axis] = position - members.reference[member, axis]
 
 
-@kernel
-def count_runaways(state: Floats, slots: Array, speed: float) -> int:
+@threaded
+def count_runaways(thread: int, threads: int, state: Floats, slots: Array, speed: float) -> int:
     """Points faster than `speed`, or whose speed is not a number."""
-    count = 0
-    for slot in slots:
+    (first, stop), count = share(thread, threads, 0, len(slots)), 0
+    for slot in slots[first:stop]:
         v = state[slot, VELOCITY:]
         count += not v[0] * v[0] + v[1] * v[1] + v[2] * v[2] < speed * speed
     return count

@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
 from cacmpi.arrays import Array, Floats, Ints
-from cacmpi.kernels.jit import kernel
-from cacmpi.md.kernels.layout import FORCE, ROW
+from cacmpi.kernels.threads import share, threaded
+from cacmpi.md.kernels.layout import Atoms, force_of
 
 # A step is GAIN times the force over the stiffness, plus MOMENTUM times the step before. That is
 # stable for modes up to 2·(1 + MOMENTUM)/GAIN times as stiff as their column's mean.
@@ -14,12 +12,11 @@ GAIN, MOMENTUM = 1.1, 0.6
 FASTEST_SOFTENING = 0.5  # a column's stiffness falls to no less than this share in one step
 
 
-@kernel
+@threaded
 def descend(
-    state: Floats,
-    work: Floats,
-    slots: Array,
-    places: Array,
+    thread: int,
+    threads: int,
+    atoms: Atoms,
     starts: Ints,
     stiffness: Floats,
     history: Array,
@@ -31,17 +28,18 @@ def descend(
     measured from how its forces changed over the last step. `history` holds, for each of these
     atoms, that step and the force before it.
     """
-    for column in range(len(stiffness)):
+    first, stop = share(thread, threads, 0, len(stiffness))
+    for column in range(first, stop):
         squares = change = 0.0
         for atom in range(starts[column], starts[column + 1]):
-            force, past = work[np.uint64(places[atom] * ROW + FORCE) :], history[atom - starts[0]]
+            force, past = force_of(atoms, atom), history[atom - starts[0]]
             for axis in range(3):
                 squares += past[axis] * past[axis]
                 change += past[axis] * (past[3 + axis] - force[axis])
         if squares > 0:
             stiffness[column] = max(change / squares, FASTEST_SOFTENING * stiffness[column])
         for atom in range(starts[column], starts[column + 1]):
-            force, past = work[np.uint64(places[atom] * ROW + FORCE) :], history[atom - starts[0]]
+            force, past = force_of(atoms, atom), history[atom - starts[0]]
             length = 0.0
             for axis in range(3):
                 past[axis] = MOMENTUM * past[axis] + GAIN * force[axis] / stiffness[column]
@@ -50,4 +48,4 @@ def descend(
             scale = longest / math.sqrt(length) if length > longest * longest else 1.0
             for axis in range(3):
                 past[axis] *= scale
-                state[slots[atom], axis] += past[axis]
+                atoms.state[atoms.slots[atom], axis] += past[axis]

@@ -77,8 +77,8 @@ def _unit(axis: int) -> Any:
 
 
 @inline
-def _nearest(work: Floats, box: Box, index: int, nearby: Nearby, hits: int, shell: Shell) -> int:
-    """Each goes straight to its place, found by counting: a sort's branches would cost more."""
+def _gather(work: Floats, box: Box, index: int, nearby: Nearby, hits: int, shell: Shell) -> int:
+    """Put the vectors from a row to these of `nearby` in `shell.unsorted`, and count them."""
     found, count, row = shell.unsorted, np.uint64(0), work[np.uint64(index * ROW) :]
     for hit in nearby.hits[:hits]:
         x, y = nearby.positions[0, hit] - row[0], nearby.positions[1, hit] - row[1]
@@ -86,11 +86,19 @@ def _nearest(work: Floats, box: Box, index: int, nearby: Nearby, hits: int, shel
         x, y = x - box[0][0] * np.rint(x * box[0][1]), y - box[1][0] * np.rint(y * box[1][1])
         z -= box[2][0] * np.rint(z * box[2][1])
         found[0, count], found[1, count], found[2, count] = x, y, z
-        found[3, count] = x * x + y * y + z * z
         count += np.uint64(nearby.rows[hit] != index * ROW)
-    others, taken = np.int64(count), 0
+    return np.int64(count)  # type: ignore[return-value]
+
+
+@inline
+def _nearest(shell: Shell, others: int) -> int:
+    """Each goes straight to its place, found by counting: a sort's branches would cost more."""
+    found, taken = shell.unsorted, 0
+    for at in range(0, others, LANES):
+        x, y, z = load(found[0], at), load(found[1], at), load(found[2], at)
+        store(found[3], at, x * x + y * y + z * z)
     store(found[3], others, splat(np.inf))
-    for one in range(count):
+    for one in range(np.uint64(others)):
         place = 0
         for at in range(0, others, LANES):
             place += count_bits(lanes_below(load(found[3], at), splat(found[3, one])))
@@ -183,6 +191,16 @@ def _classify(shell: Shell, found: int) -> int:
     return BCC if _count(shell.bonds, 14, 6_06_06, 4_04_04) == 8 else OTHER
 
 
+@routine
+def identify(shell: Shell, neighbours: int) -> tuple[int, int]:
+    """The structure and the coordination, from so many vectors in `shell.unsorted`."""
+    found = _nearest(shell, neighbours)
+    close, shortest = 0, shell.vectors[3, min(found, 3) - 1]
+    for one in range(found):
+        close += shell.vectors[3, one] < 1.7 * shortest
+    return _classify(shell, found), close
+
+
 @kernel
 def classify(
     work: Floats,
@@ -206,8 +224,5 @@ def classify(
         count = _keep_near(work, box, first, stop, radius, nearby, count)
         for index in range(first, stop):
             hits = within(work, box, index, nearby, 0, count, radius, nearby.numbers, nearby.hits)
-            found = _nearest(work, box, index, nearby, hits, shell)
-            close, shortest = 0, shell.vectors[3, min(found, 3) - 1]
-            for one in range(found):
-                close += shell.vectors[3, one] < 1.7 * shortest
-            out[index, 0], out[index, 1] = _classify(shell, found), close
+            count_near = _gather(work, box, index, nearby, hits, shell)
+            out[index, 0], out[index, 1] = identify(shell, count_near)

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from cacmpi.arrays import Floats, Ints
-from cacmpi.kernels.langevin import keyed_bits, keyed_normals
-from cacmpi.md.kernels.layout import SITE, SPECIES
+from cacmpi.kernels.langevin import random_key
 from cacmpi.md.kernels.structure import BCC, FCC, OTHER
 from cacmpi.physics.units import BOLTZMANN
 from cacmpi.sample.cubic.cold import collapse_pressure, phonons
 from cacmpi.sample.cubic.lattice import Lattice
 from cacmpi.sample.cubic.metal import Metal
+from cacmpi.sample.kernels.atoms import draw_species, thermal_velocities
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,17 +59,14 @@ class Crystal:
 
     def add_atoms(self, rows: Floats, numbers: Ints) -> None:
         """A site's species is a hash of the seed and its number."""
-        rows[:, SITE], rows[:, SPECIES] = numbers, 0
-        if self.metal.is_alloy:
-            draws = (keyed_bits(self.seed, "species", numbers) >> np.uint64(11)) / 2**53
-            rows[:, SPECIES] = np.searchsorted(np.cumsum(self.shares)[:-1], draws, side="right")
+        draw_species(rows, numbers, np.cumsum(self.shares)[:-1], random_key(self.seed, "species"))
 
     def velocities(self, rows: Floats, temperature: float) -> Floats:
         """Those of twice the temperature: half of the energy passes into the bonds."""
-        masses = self.metal.masses[rows[:, SPECIES].astype(int)]
-        draws = keyed_normals(self.seed, "velocities", rows[:, SITE].astype(np.int64))
-        speeds = np.sqrt(2 * BOLTZMANN * temperature / masses)
-        return speeds[:, None] * draws * (np.arange(3) < self.sites.axes)
+        speeds = np.sqrt(2 * BOLTZMANN * temperature / self.metal.masses)
+        found = thermal_velocities(rows, speeds, self.seed)
+        found[:, self.sites.axes :] = 0
+        return found
 
     def pack(self, rows: Floats, columns: Ints, strain: float) -> None:
         rows[:, 0] -= strain * self.sites.column_spacing * (columns + 1)

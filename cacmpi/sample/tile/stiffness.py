@@ -10,7 +10,9 @@ from cacmpi.errors import InputError
 from cacmpi.forces.protocol import Forces, Layout
 from cacmpi.kernels.langevin import keyed_normals
 from cacmpi.md.box import build_box
-from cacmpi.md.integrator import Integrator
+from cacmpi.md.clusters.kernels.grouping import NO_REFERENCE
+from cacmpi.md.clusters.system import SKIN_FACTOR, ClusterSystem
+from cacmpi.md.integrator import AnySystem, Integrator
 from cacmpi.md.kernels.layout import SITE, SPECIES, WIDTH, Box
 from cacmpi.md.system import System
 from cacmpi.sample.tile.block import Block
@@ -36,10 +38,17 @@ def periodic_box(lengths: Floats) -> Box:
     return build_box(lengths, np.ones(3, np.int64), [True] * 3)
 
 
-def integrator_of(state: Floats, lengths: Floats, forces: Forces, spacing: float) -> Integrator:
+def integrator_of(
+    state: Floats, lengths: Floats, forces: Forces, spacing: float, is_mixed: bool = False
+) -> Integrator:
     """With no methods yet. `spacing` is r0, Å."""
-    atoms = np.zeros((len(state), 3)), np.arange(len(state))
-    system = System(state, periodic_box(lengths), *atoms, forces.cutoff, SKIN * spacing)
+    box, slots, skin = periodic_box(lengths), np.arange(len(state)), SKIN * spacing
+    system: AnySystem
+    if is_mixed:
+        sizes = forces.cutoff, SKIN_FACTOR * skin, spacing**3 / sqrt(2)
+        system = ClusterSystem(state, box, NO_REFERENCE, slots, *sizes)
+    else:
+        system = System(state, box, np.zeros((len(state), 3)), slots, forces.cutoff, skin)
     return Integrator(system, forces.engine(system, Layout(is_violent=True)), [])
 
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from cacmpi.arrays import Floats, Ints
 from cacmpi.errors import Notice
-from cacmpi.kernels.langevin import keyed_normals
-from cacmpi.md.kernels.layout import SITE, SPECIES
+from cacmpi.md.kernels.layout import SITE
 from cacmpi.md.kernels.structure import OTHER
 from cacmpi.physics.units import BOLTZMANN
+from cacmpi.sample.kernels.atoms import copy_block, thermal_velocities
 from cacmpi.sample.tile.block import Block, widest_gap
 from cacmpi.sample.tile.stiffness import Stiffness
 
@@ -152,26 +152,18 @@ class Tile:
 
     def add_atoms(self, rows: Floats, numbers: Ints) -> None:
         block, sites = self.block, self.sites
-        (copy, atom), (column, row) = (
-            divmod(numbers + self.skipped, len(block)),
-            divmod(numbers, sites.atoms),
+        start = float(block.positions[0, 0]) * block.is_finite + sites.column_spacing / 2
+        lengths = thickness_of(block) / len(block), start, float(sites.spacings[1])
+        copy_block(
+            rows, numbers, block.positions, block.species, self.skipped, sites.atoms, lengths
         )
-        rows[:, SITE], rows[:, SPECIES] = numbers, block.species[atom]
-        rows[:, :3] = block.positions[atom]
-        # In whole atoms first, so that nothing is lost to rounding after many copies.
-        rows[:, 0] += (copy * len(block) - self.skipped - column * sites.atoms) * (
-            thickness_of(block) / len(block)
-        )
-        rows[:, 0] -= block.positions[0, 0] * block.is_finite + sites.column_spacing / 2
-        rows[:, 1] -= row * sites.spacings[1]
 
     def velocities(self, rows: Floats, temperature: float) -> Floats:
         """Each copy of a settled block draws its own, so that copies do not vibrate alike."""
-        numbers = rows[:, SITE].astype(np.int64)
         if not self.traits.is_settled and self.block.velocities is not None:
+            numbers = rows[:, SITE].astype(np.int64)
             return self.block.velocities[(numbers + self.skipped) % len(self.block)]
-        speeds = np.sqrt(BOLTZMANN * temperature / self.masses[rows[:, SPECIES].astype(int)])
-        return speeds[:, None] * keyed_normals(self.seed, "velocities", numbers)
+        return thermal_velocities(rows, np.sqrt(BOLTZMANN * temperature / self.masses), self.seed)
 
     def pack(self, rows: Floats, columns: Ints, strain: float) -> None:
         """As an fcc lattice, since the sample's own pores would let its jets through."""

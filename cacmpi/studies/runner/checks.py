@@ -13,7 +13,9 @@ from cacmpi.studies.runner.request import Request
 _ROUTINE = ("size-rounded", "size-chosen", "time-rounded")
 
 
-def check_cases(study: Study, cases: Sequence[Case], ranks: int, folder: Path) -> list[str]:
+def check_cases(
+    study: Study, cases: Sequence[Case], ranks: int, folder: Path, threads: int = 1
+) -> list[str]:
     """Refuse what cannot run. Of the notices that share a code, return the first."""
     alike: dict[str, list[str]] = {}
     checked: dict[Config, Sequence[Notice]] = {}
@@ -21,7 +23,7 @@ def check_cases(study: Study, cases: Sequence[Case], ranks: int, folder: Path) -
         unseeded = case.config.model_copy(update={"seed": 0})  # repeats need one check
         try:
             if unseeded not in checked:
-                checked[unseeded] = cacmpi.check(case.config, ranks, folder).notices
+                checked[unseeded] = cacmpi.check(case.config, ranks, folder, threads).notices
         except InputError as error:
             raise InputError(
                 f"case {case.name}: {error}\nIn a study, --set changes a key of every case, and "

@@ -8,6 +8,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -34,21 +35,22 @@ class Session:
     end: float | None  # of the wall-time budget, on time.monotonic
     signals: int  # received by earlier runs of this process
     quiet: bool
+    threads: int = 1  # for each rank, unless a case has its own
 
     def run_cases(self, cases: Sequence[Case], world: World, groups: int) -> None:
         """Collective. A case that fails is recorded, and the rest go on."""
         colour = world.rank * groups // world.size
         group = world.split(colour) if groups > 1 else world
         mine, refusal = cases[colour::groups], None
-        warm: list[Config] = []
+        warm: list[tuple[Config, int | None]] = []
         try:
             for index, case in enumerate(mine):
                 # The first case always starts, so that a short budget still makes progress.
                 if index and group.max(np.array([self._should_stop()], np.int64))[0]:
                     break
-                if self.study.timed and case.config not in warm:
+                if self.study.timed and (case.config, case.threads) not in warm:
                     self._warm_up(case, group)
-                    warm.append(case.config)
+                    warm.append((case.config, case.threads))
                 record = self._run(case, group)
                 if group.rank == 0:
                     count = f"[{colour + index * groups + 1}/{len(cases)}]"
@@ -77,13 +79,14 @@ class Session:
             world.on_root(lambda: store.set_aside(self.folder, place))
             begun = False
         left = None if self.end is None else max(self.end - time.monotonic(), 0.0)
+        options: dict[str, Any] = {"walltime": left, "world": world, "quiet": self.quiet}
+        options["threads"] = case.threads or self.threads
         try:
-            if begun:
-                result = cacmpi.resume(place, walltime=left, world=world, quiet=self.quiet)
-            else:
-                result = cacmpi.run(
-                    case.config, place, walltime=left, world=world, quiet=self.quiet
-                )
+            result = (
+                cacmpi.resume(place, **options)
+                if begun
+                else cacmpi.run(case.config, place, **options)
+            )
             status = store.DONE if result.finished else store.STOPPED
             record = Record(status, "", result.timings, socket.gethostname())
         except RunError as error:
@@ -101,7 +104,9 @@ class Session:
         config = with_overrides(case.config, [f"time.duration={duration!r}"])
         scratch = world.on_root(lambda: tempfile.mkdtemp(prefix=".warm-up-", dir=self.folder))
         try:
-            cacmpi.run(config, scratch, world=world, quiet=True)
+            cacmpi.run(
+                config, scratch, world=world, quiet=True, threads=case.threads or self.threads
+            )
         except RunError as error:  # the timed run will fail too, and be recorded
             if not _is_shared(error, world):
                 raise

@@ -40,7 +40,8 @@ class Request:
     stated: list[str] = field(default_factory=list)  # the keys that the base file spelt out
     overrides: list[str] = field(default_factory=list)
     sweeps: dict[str, list[Any]] = field(default_factory=dict)
-    ranks: list[int] = field(default_factory=lambda: [1])  # the counts that scaling covers
+    ranks: list[int] = field(default_factory=lambda: [1])  # the counts that scaling covers,
+    threads: list[int] = field(default_factory=list)  # and with each its threads, if not 1
 
     def overridden(self) -> list[str]:
         return [key for item in self.overrides for key in _settings(item)]

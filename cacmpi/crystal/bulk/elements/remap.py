@@ -19,7 +19,7 @@ _U, _V = slice(0, 3), slice(VELOCITY, SITE)
 def source_columns(
     model: Model, old: Mesh, shift: int, first: Columns, stop: Columns
 ) -> tuple[Columns, Columns]:
-    reach = 2 * model.reach if model.loading.stride.sorts else old.size + 1
+    reach = (model.reach if model.loading.stride.sorts else old.size) + 1
     limits = -old.boundary, old.columns + old.boundary
     return np.clip(first + shift - reach, *limits), np.clip(stop + shift + reach, *limits)
 
@@ -32,8 +32,8 @@ def feed(model: Model, mesh: Mesh, rows: Floats, columns: Ints, origin: int, rig
         (columns + origin) * mesh.column_atoms, np.arange(mesh.column_atoms)
     ).ravel()
     model.sample.add_atoms(rows, sites)
-    is_free = np.repeat(columns < rigid, mesh.column_atoms)[:, None]
-    rows[:, _V] += model.sample.velocities(rows, model.sides[1].temperature) * is_free
+    free = rows[: np.count_nonzero(columns < rigid) * mesh.column_atoms]
+    free[:, _V] += model.sample.velocities(free, model.sides[1].temperature)
 
 
 class Remap:

@@ -12,10 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cacmpi.arrays import Floats
+from cacmpi.crystal.bulk.kernels import columns as raw
 from cacmpi.crystal.bulk.measure.sampling import Sampler
 from cacmpi.crystal.bulk.slab import Slab
 from cacmpi.crystal.protocol import Feed, Peers
+from cacmpi.kernels.scan import column_totals
 from cacmpi.md.kernels.layout import VELOCITY
+from cacmpi.md.kernels.motion import set_velocities
 from cacmpi.md.sums import QUANTUM, in_quanta
 from cacmpi.physics.units import BOLTZMANN
 
@@ -153,7 +156,7 @@ def _follow(slab: Slab, peers: Peers, step: int, feed: Feed) -> Feed:
     heating = max(feed.heating - slow * excess * model.sample.mass / (3 * BOLTZMANN), 0.0)
     first, stop = max(peers.owned[0], slab.mesh.columns), peers.owned[1]
     if first < stop:
-        slab.state[slab.index(first) : slab.index(stop), VELOCITY] = velocity
+        set_velocities(slab.state[slab.index(first) : slab.index(stop)], velocity, True)
     return feed._replace(
         velocity=velocity,
         strain=velocity / speed,
@@ -184,9 +187,10 @@ def _columns(slab: Slab, peers: Peers) -> Floats:
     """Every column's mean velocity (Å/ps) and position (Å), on every rank."""
     mesh = slab.mesh
     first, stop = np.clip(peers.owned, 0, mesh.columns)
-    rows = slab.state[slab.index(first) : slab.index(stop), [VELOCITY, 0]]
-    sums = np.zeros((mesh.columns, 2), np.int64)
-    sums[first:stop] = in_quanta(rows).reshape(-1, mesh.column_atoms, 2).sum(axis=1)
+    slots, sums = slab.slots_of(first, stop), np.zeros((mesh.columns, 2), np.int64)
+    for place, entry in enumerate((VELOCITY, 0)):
+        totals = column_totals(slab.state[:, entry], slots, mesh.column_atoms)
+        sums[first:stop, place] = in_quanta(totals)
     means = peers.sum(sums).T * QUANTUM / mesh.column_atoms
     return means + np.outer([0, mesh.lattice.column_spacing], np.arange(mesh.columns))
 
@@ -195,20 +199,12 @@ def _measure(slab: Slab, peers: Peers) -> Gauge:
     (low, high), mesh = _gauge_columns(slab), slab.mesh
     sums = np.zeros((high - low, 6), np.int64)
     first, stop = np.clip(peers.owned, low, high).tolist()
-    if first < stop:
-        sampler = Sampler(slab, np.zeros((len(slab.state), 2), np.int8))
-        atoms = sampler.atoms(np.arange(first, stop))
-        masses, along = atoms.masses / slab.model.sample.mass, atoms.velocity[..., 0]
-        energy = atoms.bonds[..., 3] + atoms.masses * (atoms.velocity**2).sum(axis=2) / 2
-        terms = (
-            masses,
-            masses * along,
-            masses * along**2,
-            atoms.bonds[..., 0],
-            energy,
-            atoms.rows[..., 0],
-        )
-        sums[first - low : stop - low] = in_quanta(np.stack(terms, axis=2)).sum(axis=1)
+    if first < stop or slab.model.has_ghosts(mesh):
+        found, mass = Sampler(slab).sums(np.arange(first, stop)), slab.model.sample.mass
+        energy = found[:, raw.BONDS + 3] + found[:, raw.SQUARES : raw.SQUARES + 3].sum(axis=1) / 2
+        motion = found[:, [raw.MASS, raw.MOMENTUM, raw.SQUARES]] / mass
+        terms = np.column_stack([motion, found[:, raw.BONDS], energy, found[:, raw.DISPLACEMENT]])
+        sums[first - low : stop - low] = in_quanta(terms)
     means = peers.sum(sums) * QUANTUM / mesh.column_atoms
     share, momentum, squares, virial, energy = means[:, :5].mean(axis=0).tolist()
     velocity, mass = momentum / share, slab.model.sample.mass

@@ -11,12 +11,16 @@ import numpy as np
 
 from cacmpi.arrays import Array, Floats
 from cacmpi.crystal.bulk.elements.remap import feed, source_columns
+from cacmpi.crystal.bulk.kernels import dealing
 from cacmpi.crystal.bulk.measure.faults import strayed
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.slab import Slab
 from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.errors import Notice, RunError
-from cacmpi.md.kernels.layout import SITE, VELOCITY, WIDTH
+from cacmpi.kernels.copying import clear_rows, copy_rows
+from cacmpi.kernels.threads import current_team
+from cacmpi.md.kernels.layout import VELOCITY
+from cacmpi.md.kernels.motion import set_velocities
 from cacmpi.physics.units import GPA
 
 FreeColumns = Callable[[int], range]  # those whose atoms are not rigid, after so many moves
@@ -55,14 +59,18 @@ class Sort:
         before, origin = self._free(move - bool(shift)), move * model.loading.stride.shift
         band = self._band * (before.stop < mesh.columns + mesh.boundary)
         low, high = np.clip(self._source, before.start, before.stop - band).tolist()
-        self._sort(rows(low, high), low, origin - shift)
         kept = min(max(before.stop - shift, first), stop) if shift else stop
-        if first < kept:
-            slab.state[slab.index(first) : slab.index(kept)] = rows(first + shift, kept + shift)
+        # Of the new columns that were there before, those from `start` to `end` are sorted ones.
+        start, end = np.clip([low - shift, high - shift], first, kept).tolist()
+        for part in (first, start), (end, kept):
+            copy_rows(rows(part[0] + shift, part[1] + shift), slab.rows_of(*part))
+        if low < high:
+            self._sort(
+                rows(low, high), low, origin - shift, start + shift, slab.rows_of(start, end)
+            )
         if first < 0:
-            slab.state[: slab.index(0), VELOCITY:SITE] = model.sides[0].velocity, 0, 0
-        born = slab.state[slab.index(kept) : slab.index(stop)]
-        born[:] = 0
+            set_velocities(slab.rows_of(first, 0), float(model.sides[0].velocity), False)
+        clear_rows(born := slab.rows_of(kept, stop))
         feed(model, mesh, born, np.arange(kept, stop), origin, self._free(move).stop)
         if (fed := slab.feed).velocity:
             columns = np.repeat(np.arange(kept, stop) + origin - fed.column, size)
@@ -71,11 +79,13 @@ class Sort:
             )
             born[:, VELOCITY] += fed.velocity
 
-    def _sort(self, rows: Floats, first: int, origin: int) -> None:
-        mesh = self._mesh
-        sites = mesh.sites(first + np.arange(len(rows) // mesh.column_atoms))
-        x = (sites[:, 0] * mesh.lattice.column_spacing + rows[:, 0]).reshape(-1, mesh.column_atoms)
-        if (column := strayed(self._model, x)) is not None:
+    def _sort(self, rows: Floats, first: int, origin: int, wanted: int, out: Floats) -> None:
+        """`rows` hold the old columns from `first` on. `out` gets sorted ones from `wanted` on."""
+        mesh, size, spacing = self._mesh, self._mesh.column_atoms, self._mesh.lattice.column_spacing
+        count = len(rows) // size
+        keys, ends = np.empty((count, size), np.int64), np.empty((count, 2), np.int64)
+        dealing.find_keys(rows, (first + np.arange(count)) * spacing, keys, ends)
+        if (column := strayed(self._model, *(ends.T >> 32) / dealing.STEPS)) is not None:
             cause = too_soft(self._model) or (
                 "the material is denser than any metal would be behind this piston; lower "
                 "shock.particle_velocity, or use a potential fitted at pressure"
@@ -84,13 +94,17 @@ class Sort:
                 f"Near column {first + column + origin}, atoms have come closer along x than a "
                 f"slab's halo allows for. Likely cause: {cause}. The output so far is kept."
             )
-        dealt = np.argsort(x.ravel(), kind="stable").reshape(x.shape)
-        # Within a column by site of origin, so that a crystal keeps its order.
-        order = np.take_along_axis(dealt, np.argsort(rows[dealt, SITE], axis=1), axis=1).ravel()
-        moved = np.flatnonzero(order != np.arange(len(order)))
-        taken = rows[order[moved]].reshape(-1, WIDTH)
-        taken[:, :3] += (sites[order[moved]] - sites[moved]) * mesh.lattice.spacings
-        rows[moved] = taken
+        if len(out):
+            ends[::-1, 0] = np.minimum.accumulate(ends[::-1, 0])
+            ends[:, 1] = np.maximum.accumulate(ends[:, 1])
+            # No column overlaps one beyond `reach`, so this holds all atoms near a boundary.
+            scratch = np.empty(
+                (current_team().size, 2 * (self._model.reach + 1) * size + 1), np.int64
+            )
+            boundaries = np.empty(len(out) // size + 1, np.int64)
+            dealing.find_boundaries(keys, ends, wanted - first, scratch, boundaries)
+            sites = first % len(mesh.across), mesh.across, spacing
+            dealing.deal(rows, keys, ends, boundaries, wanted - first, *sites, scratch, out)
 
 
 def too_soft(model: Model) -> str:

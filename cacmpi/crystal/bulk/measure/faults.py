@@ -6,22 +6,23 @@ from math import sqrt
 import numpy as np
 
 from cacmpi.arrays import Floats, Ints
-from cacmpi.crystal.bulk.measure.sampling import ColumnAtoms
+from cacmpi.crystal.bulk.kernels.columns import DEFECTS, DENSEST, DENSITY, FASTEST, STRONGEST
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.slab import Slab
 from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.crystal.protocol import Fault
 from cacmpi.errors import Notice
+from cacmpi.forces.protocol import Extremes
 from cacmpi.physics.units import BOLTZMANN
 
 FEWEST_SLIPPED, SLIPPED_SHARE = 8, 0.03  # of one column's atoms
 
 
-def strayed(model: Model, x: Floats) -> int | None:
-    """Of (column, row) positions: a column with an atom in range of one beyond `reach`."""
-    if len(x) <= model.reach + 1:
+def strayed(model: Model, lows: Floats, highs: Floats) -> int | None:
+    """Given each column's least and greatest x: one with an atom in range of one beyond `reach`."""
+    if len(lows) <= model.reach + 1:
         return None
-    gaps = x.min(axis=1)[model.reach + 1 :] - x.max(axis=1)[: -model.reach - 1]
+    gaps = np.minimum.accumulate(lows[::-1])[::-1][model.reach + 1 :] - highs[: -model.reach - 1]
     return int(gaps.argmin()) if gaps.min() < model.forces.cutoff else None
 
 
@@ -29,39 +30,43 @@ def find_strays(slab: Slab, first: int, stop: int) -> list[Fault]:
     model, mesh = slab.model, slab.mesh
     low, high = max(first, mesh.atom_columns.start), mesh.atom_columns.stop
     columns = np.arange(low, min(stop + model.reach + 1, high))
-    if not len(columns) or stop <= low:
+    if not len(columns) or stop <= low or model.has_ghosts(mesh):  # ghosts go by position
         return []
     u = slab.state[slab.index(low) : slab.index(columns[-1] + 1), 0].reshape(-1, mesh.column_atoms)
     x = u + columns[:, None] * mesh.lattice.column_spacing
-    x = np.ma.masked_array(x, model.in_void(mesh, columns).reshape(x.shape))
-    if (column := strayed(model, x)) is None:
+    present = ~model.in_void(mesh, columns).reshape(x.shape)
+    ends = x.min(1, where=present, initial=np.inf), x.max(1, where=present, initial=-np.inf)
+    if (column := strayed(model, *ends)) is None:
         return []
     what = "atoms have left their lattice planes by more than a slab's halo allows for"
     return [Fault(low + column, what)]
 
 
-def find_faults(model: Model, atoms: ColumnAtoms) -> list[Fault]:
-    squared = (atoms.velocity**2).sum(axis=2).max(axis=1)
-    if squared.max() < Limits(model).speed ** 2:
+def find_faults(model: Model, columns: Ints, sums: Floats) -> list[Fault]:
+    """`sums` are those of `Sampler.sums`, here and below."""
+    squared = sums[:, FASTEST]
+    if squared.max(initial=0) < Limits(model).speed ** 2:
         return []
-    return [Fault.too_fast(atoms.columns[squared.argmax()], np.sqrt(squared.max()))]
+    return [Fault.too_fast(columns[squared.argmax()], np.sqrt(squared.max()))]
 
 
-def find_notices(slab: Slab, atoms: ColumnAtoms) -> list[Notice]:
+def find_notices(slab: Slab, sums: Floats) -> list[Notice]:
     model = slab.model
-    notices = model.forces.notices(slab.layout, atoms.work, atoms.bonds)
+    parts = sums[:, DENSITY] / slab.mesh.column_atoms, sums[:, DENSEST], sums[:, STRONGEST]
+    extremes = Extremes(*(float(part.max(initial=0)) for part in parts))
+    notices = model.forces.notices(slab.integrator.engine, extremes)
     is_elastic = model.config.shock is not None and not model.loading.stride.sorts
-    if is_elastic and slipped(atoms).any():
+    if is_elastic and slipped(slab.mesh, sums).any():
         text = "the crystal has yielded, so the elastic state that drives it is wrong: "
         text += "use shock.model: piston, with shock.particle_velocity."
         notices.append(Notice("crystal-yielded", text))
     return notices
 
 
-def slipped(atoms: ColumnAtoms) -> Ints:
+def slipped(mesh: Mesh, sums: Floats) -> Floats:
     """The atoms at defects in each column, where they are too many for chance."""
-    counts = atoms.defective.sum(axis=1)
-    return counts * (counts >= max(FEWEST_SLIPPED, SLIPPED_SHARE * atoms.present.shape[1]))
+    counts = sums[:, DEFECTS]
+    return counts * (counts >= max(FEWEST_SLIPPED, SLIPPED_SHARE * mesh.column_atoms))
 
 
 @dataclass(frozen=True)

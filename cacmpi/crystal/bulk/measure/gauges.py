@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cacmpi.arrays import Floats
+from cacmpi.crystal.bulk.kernels.columns import sum_slices
 from cacmpi.crystal.protocol import Peers
+from cacmpi.kernels.threads import current_team
 from cacmpi.md.kernels.layout import SPECIES, VELOCITY
 from cacmpi.md.sums import QUANTUM, in_quanta
 from cacmpi.physics.units import DALTON, G_PER_CM3, GPA, KM_PER_S
@@ -72,37 +74,18 @@ class Gauges:
         across = np.maximum(mesh.widths // (VOXEL * model.lattice.neighbour_distance), 1).astype(
             int
         )
-        sums, filled = (
-            np.zeros((4, count + 2), np.int64),
-            np.zeros((count + 2, across.prod()), np.int64),
-        )
-        for columns in sampler.pieces(*peers.owned):
-            found = sampler.atoms(columns)
-            position = np.nan_to_num(mesh.positions(columns) + found.rows[..., :3].reshape(-1, 3))
-            place = (position[:, 0] + origin) / thickness - first + 1
-            mass, velocity = found.masses.ravel(), found.velocity[..., 0].ravel()
-            terms = (
-                mass / DALTON,
-                mass / DALTON * velocity,
-                mass * velocity**2,
-                found.bonds[..., 0].ravel(),
-            )
-            # Each atom is shared between two slices. Whole planes of atoms would beat with them.
-            lower, share = np.divmod(place - 0.5, 1)
-            for index, weight in (lower, 1 - share), (lower + 1, share):
-                for total, term in zip(sums, terms, strict=True):
-                    whole = in_quanta(term * weight)
-                    np.add.at(total, index.clip(0, count + 1).astype(int), whole)
-            j, k = (np.floor(position[:, 1:] / mesh.widths * across).astype(np.int64) % across).T
-            filled[np.floor(place).clip(0, count + 1).astype(int), j * across[1] + k] = 1
-        mass, momentum, twice_kinetic, virial = peers.sum(sums)[:, 1:-1] * QUANTUM
+        parts = np.zeros((current_team().size, 4, count + 2), np.int64)
+        filled, columns = np.zeros((count + 2, *across), np.uint8), sampler.columns(*peers.owned)
+        along = columns * spacing + origin - (first - 1) * thickness
+        sum_slices(sampler.sampled(columns), along, thickness, mesh.widths, parts, filled)
+        mass, momentum, twice_kinetic, virial = peers.sum(parts.sum(axis=0))[:, 1:-1] * QUANTUM
         velocity, volume = momentum / np.maximum(mass, 1e-3), thickness * mesh.widths.prod()
         return {
             "first_x": np.array([first * thickness]),
             "density": mass / volume / G_PER_CM3,
             "velocity_x": velocity / KM_PER_S,
             "stress_xx": (virial + twice_kinetic - momentum * velocity * DALTON) / volume / GPA,
-            "void": (peers.sum(filled)[1:-1] == 0).mean(axis=1),
+            "void": (peers.sum(filled)[1:-1] == 0).mean(axis=(1, 2)),
         }
 
     def _face(self, slab: "Slab", peers: Peers) -> Floats:

@@ -8,8 +8,9 @@ import numpy as np
 
 from cacmpi.arrays import Flags, Floats, Ints
 from cacmpi.crystal.bulk.elements.bricks import face_of, plane_thickness
+from cacmpi.crystal.bulk.kernels import columns as raw
 from cacmpi.crystal.bulk.measure.faults import find_faults, find_notices, find_strays
-from cacmpi.crystal.bulk.measure.sampling import ColumnAtoms, Sampler
+from cacmpi.crystal.bulk.measure.sampling import Sampler
 from cacmpi.crystal.bulk.measure.structure import find_structures
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.slab import Slab
@@ -54,25 +55,24 @@ def end_energy(sampler: Sampler, end: int) -> float:
     return cohesive * mesh.column_atoms * (0.5 - end)
 
 
-def _column_sums(model: Model, atoms: ColumnAtoms) -> Floats:
-    sums, rows = np.zeros((len(atoms.columns), SHARES + 4)), atoms.present.shape[1]
-    count, mass = atoms.present.sum(axis=1), atoms.masses.sum(axis=1)
-    momenta = atoms.masses[..., None] * atoms.velocity
-    momentum, twice_kinetic = momenta.sum(axis=1), (momenta * atoms.velocity).sum(axis=1)
+def _segment_sums(model: Model, mesh: Mesh, columns: Ints, found: Floats) -> Floats:
+    """From what `Sampler.sums` has `found` in these columns."""
+    sums, rows = np.zeros((len(columns), SHARES + 4)), mesh.column_atoms
+    count, mass = found[:, raw.COUNT], found[:, raw.MASS]
+    momentum, twice_kinetic = (found[:, at : at + 3] for at in (raw.MOMENTUM, raw.SQUARES))
     # N·kT along each axis: about the column's own velocity, which takes one degree of freedom.
     heat = (
         np.maximum(twice_kinetic - momentum**2 / mass[:, None], 0) * (count / (count - 1))[:, None]
     )
-    bonds = atoms.bonds.sum(axis=1)
-    sums[:, SITES], sums[:, ROOM], sums[:, COLUMN] = count, rows, rows * atoms.columns
-    sums[:, DISPLACEMENT] = rows * atoms.mean(atoms.rows[..., :1])[:, 0]
+    bonds = found[:, raw.BONDS : raw.BONDS + 4]
+    sums[:, SITES], sums[:, ROOM], sums[:, COLUMN] = count, rows, rows * columns
+    sums[:, DISPLACEMENT] = rows * found[:, raw.DISPLACEMENT] / np.maximum(count, 1)
     sums[:, MASS], sums[:, MOMENTUM] = mass, momentum[:, 0]
     sums[:, _VIRIALS], sums[:, ENERGY] = bonds[:, :3] + heat, bonds[:, 3]
-    sums[:, KINETIC], sums[:, DEFECTS] = twice_kinetic.sum(axis=1) / 2, atoms.defective.sum(axis=1)
+    sums[:, KINETIC], sums[:, DEFECTS] = twice_kinetic.sum(axis=1) / 2, found[:, raw.DEFECTS]
     sums[:, ALONG] = heat[:, 0] / BOLTZMANN
     sums[:, ACROSS] = heat[:, 1:].sum(axis=1) / BOLTZMANN / (model.lattice.axes - 1)
-    for structure in STRUCTURES.values():
-        sums[:, SHARES + structure] = ((atoms.structure == structure) & atoms.present).sum(axis=1)
+    sums[:, SHARES:] = found[:, raw.SHARES : raw.SHARES + 4]
     return sums
 
 
@@ -131,20 +131,12 @@ def _is_face(mesh: Mesh, columns: Ints) -> Flags:
     return (columns == mesh.window_first) & (len(mesh.atom_columns) > 0)
 
 
-def _strip_velocities(mesh: Mesh, atoms: ColumnAtoms, shown: Flags) -> Floats:
+def _strip_velocities(sampler: Sampler, columns: Ints) -> Floats:
     """Mass-weighted, in strips that follow where atoms are. An empty strip has its column's."""
-    strips, columns = mesh.front_strips, atoms.columns[shown]
-    y = (
-        mesh.positions(columns)[:, 1]
-        + atoms.rows[shown, :, 1].ravel()
-        + mesh.lattice.spacings[1] / 2
-    )
-    strip = np.floor(np.nan_to_num(y) / mesh.widths[0] * strips).astype(np.int64) % strips
-    strip += strips * np.repeat(np.arange(len(columns)), mesh.column_atoms)
-    mass, momentum = (
-        np.bincount(strip, weights.ravel(), strips * len(columns)).reshape(-1, strips)
-        for weights in (atoms.masses[shown], atoms.masses[shown] * atoms.velocity[shown, :, 0])
-    )
+    mesh = sampler.slab.mesh
+    sums = np.zeros((len(columns), mesh.front_strips, 2))
+    raw.sum_strips(sampler.sampled(columns), -mesh.lattice.spacings[1] / 2, mesh.widths[0], sums)
+    mass, momentum = sums[..., 0], sums[..., 1]
     mean = momentum.sum(axis=1, keepdims=True) / mass.sum(axis=1, keepdims=True)
     return np.where(mass > 0, momentum / np.where(mass > 0, mass, 1), mean)
 
@@ -164,14 +156,12 @@ class Profiles:
         segments = np.zeros((min(segment_of(mesh, stop), segment_count(mesh)) - base, SHARES + 4))
         near = range(max(front.start, first), min(front.stop, stop))
         field = np.zeros((len(near), mesh.front_strips))
-        faults, notices = find_strays(slab, first, stop), []
-        for columns in sampler.pieces(first, stop):
-            atoms = sampler.atoms(columns)
-            segments[segment_of(mesh, columns) - base] = _column_sums(self.model, atoms)
-            faults += find_faults(self.model, atoms)
-            notices += find_notices(slab, atoms)
-            if (shown := (columns >= near.start) & (columns < near.stop)).any():
-                field[columns[shown] - near.start] = _strip_velocities(mesh, atoms, shown)
+        columns, shown = sampler.columns(first, stop), sampler.columns(near.start, near.stop)
+        found = sampler.sums(columns)
+        segments[segment_of(mesh, columns) - base] = _segment_sums(self.model, mesh, columns, found)
+        faults = find_strays(slab, first, stop) + find_faults(self.model, columns, found)
+        notices = find_notices(slab, found)
+        field[shown - near.start] = _strip_velocities(sampler, shown)
         _add_elements(sampler, first, stop, segments, base)
         if mesh.window_first in near and mesh.window_first not in mesh.atom_columns:
             face = segments[segment_of(mesh, mesh.window_first) - base]

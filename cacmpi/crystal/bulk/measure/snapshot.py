@@ -6,33 +6,34 @@ from typing import Any
 import numpy as np
 
 from cacmpi.arrays import ATOM, DAMPED_ATOM, NODE, Array, Floats, Ints
+from cacmpi.crystal.bulk.kernels.columns import Points, list_atoms
 from cacmpi.crystal.bulk.measure.sampling import Sampler
 from cacmpi.crystal.bulk.measure.structure import find_structures
 from cacmpi.crystal.bulk.model import Model
 from cacmpi.crystal.bulk.slab import Slab
 from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.crystal.protocol import Peers
-from cacmpi.md.kernels.layout import SITE, SPECIES
 from cacmpi.physics.units import DALTON, KM_PER_S
 
 _HEXAHEDRON = np.array([(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))])
 
 
-def _atoms(sampler: Sampler, columns: Ints, origin: int) -> dict[str, Array]:
-    mesh, atoms = sampler.slab.mesh, sampler.atoms(columns)
-    present = atoms.present
-    rows = atoms.rows[present]
-    column, row = np.divmod(rows[:, SITE].astype(np.int64), mesh.column_atoms)
-    damped = sampler.slab.is_damped[np.argmax(sampler.slab.columns == columns[0]) :][: len(columns)]
-    return {
-        "site": np.column_stack([column, mesh.column_sites[column % mesh.lattice.period[0], row]]),
-        "position": mesh.positions(columns + origin)[present.ravel()] + rows[:, :3],
-        "velocity": atoms.velocity[present] / KM_PER_S,
-        "kind": np.where(damped[:, None] & present, DAMPED_ATOM, ATOM).astype(np.int8)[present],
-        "coordination": atoms.coordination[present],
-        "species": rows[:, SPECIES].astype(np.int8),
-        "structure": atoms.structure[present],
-    }
+def _with_atoms(
+    sampler: Sampler, columns: Ints, origin: int, behind: dict[str, Array], ahead: dict[str, Array]
+) -> dict[str, Any]:
+    """The atoms of these columns, between two sets of nodes."""
+    slab, mesh, sampled = sampler.slab, sampler.slab.mesh, sampler.sampled(columns)
+    first = len(behind["kind"])
+    stop, fields = first + sampled.starts[-1] - sampled.starts[0], {}
+    for name, nodes in behind.items():
+        fields[name] = np.empty((stop + len(ahead[name]), *nodes.shape[1:]), nodes.dtype)
+        fields[name][:first], fields[name][stop:] = nodes, ahead[name]
+    if len(columns):
+        damped = slab.is_damped[np.argmax(slab.columns == columns[0]) :][: len(columns)]
+        along = (columns + origin) * mesh.lattice.column_spacing
+        points = Points(**{name: field[first:stop] for name, field in fields.items()})
+        list_atoms(sampled, along, np.where(damped, DAMPED_ATOM, ATOM), mesh.column_sites, points)
+    return fields
 
 
 def _nodes(sampler: Sampler, planes: Ints, origin: int) -> dict[str, Array]:
@@ -76,14 +77,8 @@ class Snapshots:
         behind, ahead = (
             planes[side] for side in (planes <= mesh.window_first, planes > mesh.window_first)
         )
-        parts = [
-            _nodes(sampler, behind, origin),
-            *(_atoms(sampler, columns, origin) for columns in sampler.pieces(first, stop)),
-            _nodes(sampler, ahead, origin),
-        ]
-        fields: dict[str, Any] = {
-            name: np.concatenate([p[name] for p in parts]) for name in parts[0]
-        }
+        nodes = (_nodes(sampler, part, origin) for part in (behind, ahead))
+        fields = _with_atoms(sampler, sampler.columns(first, stop), origin, *nodes)
         shape = [len(edges) for edges in mesh.edges]
         starts = np.flatnonzero(fields["kind"] == NODE)[:: shape[0] * shape[1]][
             mesh.starts_layer(planes)

@@ -11,6 +11,7 @@ import numpy as np
 from cacmpi.arrays import Array
 from cacmpi.crystal.bulk.slab import Slab
 from cacmpi.crystal.protocol import Peers
+from cacmpi.kernels.copying import copy_rows, restore_rows
 from cacmpi.md.kernels.quench import descend
 from cacmpi.md.kernels.structure import BCC
 from cacmpi.md.system import BCC_RADIUS, RADIUS
@@ -30,35 +31,33 @@ def find_structures(slab: Slab, peers: Peers, first: int, stop: int) -> Array:
         hidden, total = peers.sum(np.array([foreign, len(atoms)]))
         if hidden <= NEGLIGIBLE * total:
             return found
-    kept = slab.state[:, :3].copy()
+    copy_rows(slab.state, kept := np.empty((len(slab.state), 3)))
     _quench(slab, peers)
     found, _ = _classify(slab, first, stop)
-    slab.state[:, :3] = kept
+    restore_rows(kept, slab.state)
     return found
 
 
 def _classify(slab: Slab, first: int, stop: int) -> tuple[Array, Array]:
     """Also the slots of the atoms that were classified."""
     model, system = slab.model, slab.system
-    slab.integrator.place()
+    if not model.is_mixed:  # clusters are sorted for the purpose
+        slab.integrator.place()
     is_fcc = model.sample.is_on_sites and model.sample.structure != BCC
     radius = (RADIUS if is_fcc else BCC_RADIUS) * model.lattice.neighbour_distance
     atoms = slab.atoms_of(*np.clip([first, stop], 0, slab.mesh.columns))
-    found = np.zeros((len(slab.state), 2), np.int8)
-    found[system.atoms.slots[atoms]] = system.structures(atoms, min(radius, model.forces.cutoff))
-    return found, system.atoms.slots[atoms]
+    return system.structures(atoms, min(radius, model.forces.cutoff)), system.atoms.slots[atoms]
 
 
 def _quench(slab: Slab, peers: Peers) -> None:
     """The boundaries move too, or their frozen vibrations would mar their neighbours."""
-    model, mesh, slots = slab.model, slab.mesh, slab.system.members.slots
+    model, mesh, slots = slab.model, slab.mesh, slab.system.atoms.slots
     first, stop = np.clip(peers.owned, *mesh.atom_range).tolist()
-    starts = slots.searchsorted(slab.index(np.arange(first, stop + 1)))
+    starts = slots.searchsorted(slab.index(np.arange(first, stop + 1)).astype(np.uint32))
     stiffness = np.full(stop - first, 0.7 * model.forces.masses.min() * model.highest_frequency**2)
     history = np.zeros((starts[-1] - starts[0], 6), np.float32)
     longest = LONGEST_STEP * model.lattice.neighbour_distance
     for _ in range(QUENCH_STEPS):
         slab.integrator.find_forces()
-        atoms = slab.system.work, slots, slab.system.atoms.places, starts
-        descend(slab.state, *atoms, stiffness, history, longest)
+        descend(slab.system.atoms, starts, stiffness, history, longest)
         peers.refresh()

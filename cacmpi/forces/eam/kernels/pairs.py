@@ -10,7 +10,6 @@ import numpy as np
 
 from cacmpi.arrays import Array, Floats
 from cacmpi.forces.eam.kernels.splines import (
-    WHOLE,
     Tables,
     cubic,
     embedding,
@@ -26,6 +25,7 @@ from cacmpi.kernels.packing import fill_indices, pack, pack_indices, pack_whole
 from cacmpi.kernels.rows import add_opposite, add_to_entries, gather_rows, prefetch, total
 from cacmpi.kernels.simd import (
     LANES,
+    WHOLE,
     count_bits,
     fused,
     lanes_between,

@@ -84,10 +84,10 @@ def _probe_stencil(
 
 @kernel
 def probe(
-    atoms: Atoms, box: Box, tables: Tables, listing: Listing, rows: Array, out: Floats
+    atoms: Atoms, work: Floats, box: Box, tables: Tables, listing: Listing, rows: Array, out: Floats
 ) -> None:
     """`out` is zero, and laid out as the work array."""
-    work, pairs = atoms.work, listing.pairs
+    pairs = listing.pairs
     sites = len(work) // ROW - len(atoms.slots)
     out[_SPECIES::ROW] = tables.species - 1.0
     for atom in range(len(atoms.slots)):

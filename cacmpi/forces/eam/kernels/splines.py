@@ -6,9 +6,8 @@ import numpy as np
 
 from cacmpi.arrays import Floats
 from cacmpi.kernels.jit import inline
-from cacmpi.kernels.simd import fma, set_bits, shift_bits, smaller, splat
+from cacmpi.kernels.simd import WHOLE, fma, set_bits, shift_bits, smaller, splat
 
-WHOLE = 1.5 * 2.0**52  # a sum with it is rounded to a whole number, which its last bits then hold
 LOW_BITS = 28  # of a word that holds two coefficients: those of the higher power
 
 
@@ -84,7 +83,7 @@ def tension(own: Any, other: Any, received: Any, given: Any, pull: Any, alloy: b
 
 
 @inline
-def embedding(tables: Tables, species: float, density: float) -> tuple[float, float]:
+def embedding(tables: Any, species: float, density: float) -> tuple[float, float]:
     """F in eV, and F′."""
     t, last = density * tables.embedding_scale, tables.embedding.shape[1] - 1
     interval = np.uint64(min(t, last) if t > 0 else 0)

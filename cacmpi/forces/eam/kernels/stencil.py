@@ -10,7 +10,6 @@ import numpy as np
 
 from cacmpi.arrays import Floats
 from cacmpi.forces.eam.kernels.splines import (
-    WHOLE,
     Tables,
     cubic,
     locate,
@@ -40,7 +39,7 @@ from cacmpi.forces.eam.kernels.walk import (
 from cacmpi.kernels.jit import inline, routine
 from cacmpi.kernels.packing import store_indices
 from cacmpi.kernels.rows import add_to_entries, add_to_rows, gather_wide, prefetch
-from cacmpi.kernels.simd import LANES, fused, lanes_below, load, splat, store
+from cacmpi.kernels.simd import LANES, WHOLE, fused, lanes_below, load, splat, store
 from cacmpi.kernels.wide import WIDE, load_each, load_wide, splat_each, vectors_of
 from cacmpi.md.kernels.layout import DENSITY, FORCE, Box
 

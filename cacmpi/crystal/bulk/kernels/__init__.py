@@ -1,0 +1,1 @@
+"""Compiled code for measuring columns, and for sorting atoms into them."""

@@ -1,0 +1,66 @@
+"""Embedded-atom forces on clusters."""
+
+from time import perf_counter_ns
+
+import numpy as np
+
+from cacmpi.arrays import Array, Ints, aligned_words
+from cacmpi.forces.eam.kernels.clusters import (
+    SingleTables,
+    Work,
+    add_forces,
+    add_scalars,
+    add_virials,
+)
+from cacmpi.forces.eam.kernels.collecting import embed, write_bonds, write_forces
+from cacmpi.forces.eam.single_tables import on_cache_lines
+from cacmpi.kernels.clock import ATOMS
+from cacmpi.kernels.words import WORDS
+from cacmpi.md.clusters.kernels.layout import SLOPE, SUMS
+from cacmpi.md.clusters.system import ClusterSystem
+
+
+class ClusterEngine:
+    def __init__(self, system: ClusterSystem, tables: SingleTables) -> None:
+        self._system, self._tables = system, on_cache_lines(tables)
+        self._sizes: tuple[object, ...] = ()
+        self.was_too_steep = False  # two atoms have been closer than the tables hold
+
+    def limit_to(self, edges: list[slice], steps: int) -> None:
+        """Ghosts limit themselves."""
+
+    def find_pairs(self) -> None:
+        """The system has its own list. This makes room to work on it."""
+        visits, threads = self._system.listing.visits, self._system.threads
+        # A whole number of cache lines for each thread, with room for every lane of every visit.
+        room = (self._system.listing.most_partners * WORDS + 2) * WORDS
+        sizes = visits.entries.shape, len(visits.counts), visits.foreign.size, room
+        if sizes != self._sizes:
+            self._sizes, self._work = sizes, Work(*[np.empty(0)] * 5)  # never two in memory
+            self._work = Work(
+                aligned_words((len(visits.partner_counts) + visits.foreign.size) * SUMS),
+                np.empty_like(visits.entries),
+                np.empty_like(visits.counts),
+                aligned_words(threads * 4 * room).reshape(threads, 4, room),
+                aligned_words(threads * 3 * WORDS**2).reshape(threads, -1),
+            )
+
+    def find_forces(self, clocks: Ints, energies: bool) -> None:
+        start, system, tables, work = perf_counter_ns(), self._system, self._tables, self._work
+        given = system.clusters, system.listing.visits, tables
+        self.was_too_steep |= bool(add_scalars(system.scales, *given, tables.densities, work).any())
+        embed(*given, work.sums, system.clusters.words.view(np.float32))
+        if system.ghosts is not None:
+            system.ghosts.share(system.clusters.words, SLOPE, 1)
+        add_forces(system.scales, *given, work)
+        write_forces(*given, work.sums, system.atoms.forces)
+        clocks[ATOMS] += perf_counter_ns() - start
+
+    def probe(self) -> Array:
+        system, tables, work = self._system, self._tables, self._work
+        given = system.clusters, system.listing.visits, tables
+        add_scalars(system.scales, *given, tables.energies, work)
+        add_virials(system.scales, *given, work)
+        out = np.empty(len(system.clusters.masks) * SUMS, np.float32)
+        write_bonds(*given, work.sums, system.atoms.forces, out)
+        return out.reshape(-1, 4)

@@ -1,0 +1,43 @@
+"""Copying rows on all threads. At millions of atoms, NumPy's copies on one would take over."""
+
+import numpy as np
+
+from cacmpi.arrays import Array, Floats
+from cacmpi.kernels.threads import share, threaded
+
+
+@threaded
+def copy_rows(thread: int, threads: int, source: Floats, target: Floats) -> None:
+    """As many leading entries of each row as both have. The rest of a target's become 0."""
+    first, stop = share(thread, threads, 0, len(target))
+    for row in range(np.uint64(first), np.uint64(stop)):
+        for entry in range(np.uint64(target.shape[1])):
+            target[row, entry] = source[row, entry] if entry < source.shape[1] else 0.0
+
+
+@threaded
+def restore_rows(thread: int, threads: int, source: Floats, target: Floats) -> None:
+    """The same, but the rest stay as they are."""
+    first, stop = share(thread, threads, 0, len(target))
+    for row in range(np.uint64(first), np.uint64(stop)):
+        for entry in range(np.uint64(source.shape[1])):
+            target[row, entry] = source[row, entry]
+
+
+@threaded
+def exchange_rows(
+    thread: int, threads: int, state: Floats, slots: Array, rows: Floats, is_read: bool
+) -> None:
+    """Between state[slots] and `rows`."""
+    first, stop = share(thread, threads, 0, len(slots))
+    for row in range(np.uint64(first), np.uint64(stop)):
+        held, other = state[slots[row]], rows[row]
+        for entry in range(np.uint64(len(held))):
+            if is_read:
+                other[entry] = held[entry]
+            else:
+                held[entry] = other[entry]
+
+
+def clear_rows(rows: Floats) -> None:
+    copy_rows(np.empty((0, 0)), rows)

@@ -1,0 +1,58 @@
+"""The memory of the list of visits, and making the list anew."""
+
+import numpy as np
+
+from cacmpi.arrays import Array
+from cacmpi.kernels.words import WORDS
+from cacmpi.md.clusters.kernels.layout import Clusters, Pencils, Scales, Visits
+from cacmpi.md.clusters.kernels.search import Scratch, Search, find_visits
+
+HEADROOM = 1.2  # so that it seldom has to grow; memory that is never written costs nothing
+LINE = 16  # words that keep two threads' scratch out of one cache line
+
+
+class Listing:
+    def __init__(self, threads: int) -> None:
+        self._threads = threads
+        self._room = np.array([WORDS, 2, 1, 64])  # as `find_visits` asks for it
+        self.visits = self._allocate(0)
+
+    @property
+    def most_partners(self) -> int:
+        """Of one cluster."""
+        return int(self._room[3])
+
+    def rebuild(self, scales: Scales, pencils: Pencils, clusters: Clusters, radius: float) -> None:
+        count, threads = len(clusters.masks), self._threads
+        needed = np.zeros((threads, 4), np.int64)
+        while True:
+            if count > len(self.visits.partner_counts):
+                self.visits = self._allocate(count)
+            by_lane = np.empty((threads, (self.most_partners + 2) * WORDS + LINE), np.uint32)
+            search = searches(threads, scales, pencils, radius, self.most_partners)
+            scratch = Scratch(
+                *search, by_lane, np.zeros((threads, count * (threads > 1)), np.int32)
+            )
+            find_visits(scales, pencils, clusters, radius, scratch, self.visits, needed)
+            if (is_short := needed.max(axis=0) > self._room).any():
+                self._room[is_short] = HEADROOM * needed.max(axis=0)[is_short]
+                del self.visits  # never two in memory
+                self.visits = self._allocate(count)
+            else:
+                return
+
+    def _allocate(self, clusters: int) -> Visits:
+        clusters = int(HEADROOM * clusters)
+        entries, partners, foreign = (self._rows(size) for size in self._room[:3])
+        counts = np.empty(clusters * WORDS, np.uint16), np.empty(clusters, np.uint16)
+        return Visits(entries, partners, *counts, foreign, np.zeros(self._threads, np.int64))
+
+    def _rows(self, size: int) -> Array:
+        return np.empty((self._threads, size), np.uint32)
+
+
+def searches(threads: int, scales: Scales, pencils: Pencils, radius: float, room: int) -> Search:
+    """With a row for each thread, and `room` for so many clusters near one."""
+    sides = 2**32 * np.array(scales.units[1:]) / pencils.shape
+    around = int((2 * (radius // sides) + 5).prod())
+    return Search(np.empty((threads, around, 3), np.int64), np.empty((threads, room, 2), np.int64))

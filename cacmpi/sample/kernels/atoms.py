@@ -1,0 +1,67 @@
+"""Filling rows of the state with a sample's atoms, as a conveyor does at every move."""
+
+import numpy as np
+
+from cacmpi.arrays import Array, Floats, Ints
+from cacmpi.kernels.langevin import NORMALS, normal, random_key, site_bits, step_stream
+from cacmpi.kernels.threads import share, threaded
+from cacmpi.md.kernels.layout import SITE, SPECIES
+
+
+def thermal_velocities(rows: Floats, speeds: Floats, seed: int) -> Floats:
+    """(atom, 3), normal with that spread for each species. They depend on the atom's site alone."""
+    found = np.empty((len(rows), 3))
+    _draw_velocities(rows, speeds, random_key(seed, "velocities"), NORMALS, found)
+    return found
+
+
+@threaded
+def _draw_velocities(
+    thread: int, threads: int, rows: Floats, speeds: Floats, key: int, normals: Array, out: Floats
+) -> None:
+    stream, (first, stop) = step_stream(key, 0), share(thread, threads, 0, len(rows))
+    for atom in range(first, stop):
+        bits = site_bits(stream, np.uint64(np.int64(rows[atom, SITE])))
+        for axis in range(3):
+            out[atom, axis] = speeds[np.int64(rows[atom, SPECIES])] * normal(normals, bits, axis)
+
+
+@threaded
+def draw_species(
+    thread: int, threads: int, rows: Floats, numbers: Ints, bounds: Floats, key: int
+) -> None:
+    """Number the rows, and give each a species. `bounds` are the shares before each but the first.
+    """
+    stream, (first, stop) = step_stream(key, 0), share(thread, threads, 0, len(rows))
+    for atom in range(first, stop):
+        draw, species = (site_bits(stream, np.uint64(numbers[atom])) >> np.uint64(11)) / 2**53, 0
+        for bound in bounds:
+            species += draw >= bound
+        rows[atom, SITE], rows[atom, SPECIES] = numbers[atom], species
+
+
+@threaded
+def copy_block(
+    thread: int,
+    threads: int,
+    rows: Floats,
+    numbers: Ints,
+    positions: Floats,
+    species: Ints,
+    skipped: int,
+    column_atoms: int,
+    lengths: tuple[float, float, float],
+) -> None:
+    """Make them these atoms of a block's endless stream, as displacements from their sites.
+
+    `lengths` are the thickness for each atom, where x starts, and the sites' spacing along y; Å.
+    """
+    first, stop = share(thread, threads, 0, len(rows))
+    for at in range(first, stop):
+        copy, atom = divmod(numbers[at] + skipped, len(species))
+        column, row = divmod(numbers[at], column_atoms)
+        # In whole atoms first, so that nothing is lost to rounding after many copies.
+        ahead = (copy * len(species) - skipped - column * column_atoms) * lengths[0]
+        rows[at, 0] = positions[atom, 0] + ahead - lengths[1]
+        rows[at, 1], rows[at, 2] = positions[atom, 1] - row * lengths[2], positions[atom, 2]
+        rows[at, SITE], rows[at, SPECIES] = numbers[at], species[atom]
