@@ -12,13 +12,27 @@ import os
 import subprocess
 import sys
 
-os.environ.setdefault("OMP_NUM_THREADS", "1")  # before NumPy starts threads of its own
+os.environ["OMP_NUM_THREADS"] = "1"  # before NumPy starts threads of its own
 
-from bench import footprint, lammps_styles, many_ranks, metal_model, metals, speed, whole_job  # noqa: E402
+from bench import (  # noqa: E402  # noqa: E402
+    disordered,
+    footprint,
+    lammps_styles,
+    many_ranks,
+    metal_model,
+    metals,
+    speed,
+    threads,
+    whole_job,
+    wide,
+    wide_model,
+)
 from bench.harness import Bench, mpiexec  # noqa: E402
 
 ON_TWO_RANKS = (
     metals.COMPARISONS
+    | disordered.COMPARISONS
+    | threads.COMPARISONS
     | metal_model.COMPARISONS
     | lammps_styles.COMPARISONS
     | speed.COMPARISONS
@@ -26,6 +40,8 @@ ON_TWO_RANKS = (
 )
 ON_THEIR_OWN = (
     metals.MEASUREMENTS
+    | wide.MEASUREMENTS
+    | {"wide-model": wide_model.efficiency_model}
     | footprint.MEASUREMENTS
     | {"ranks": many_ranks.traffic, "whole-job": whole_job.compare}
 )

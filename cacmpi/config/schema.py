@@ -112,12 +112,10 @@ class Config(Section):
         return self.sample is not None or not is_cubic or self.potential.style == "lammps"
 
     @property
-    def is_mixed(self) -> bool:
-        """Whether the forces of dynamics are found in mixed precision."""
-        if self.precision != "auto" or self.lattice == "triangular":
-            return self.precision == "mixed"
-        is_struck = self.shock is not None and self.shock.model in ("piston", "flyer")
-        return (is_struck or self.has_tile) and self.potential.style != "lammps"
+    def allows_mixed(self) -> bool:
+        """Whether forces may be found in mixed precision."""
+        is_ours = self.lattice != "triangular" and self.potential.style != "lammps"
+        return is_ours and self.precision != "double"
 
     @property
     def species(self) -> dict[str, float]:

@@ -20,7 +20,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from cacmpi.arrays import Floats
+from cacmpi.arrays import Floats, Ints
 from cacmpi.kernels.jit import inline, intrinsic, kernel, parallel_kernel, routine
 
 ARGUMENT_WORDS = 512  # room for any kernel's arguments
@@ -155,3 +155,24 @@ def _laying_out(body: Any) -> Any:
         return types.int64(memory, arguments), build
 
     return intrinsic(lay_out)
+
+
+@intrinsic
+def _swap(typing: Any, flags: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        place = context.make_array(flags)(context, builder, values[0]).data
+        return builder.atomic_rmw("xchg", place, values[1], "acq_rel")
+
+    return types.int64(flags, types.int64), build
+
+
+@inline
+def acquire(lock: Ints) -> None:
+    """Wait until lock[0] is 0, and take it. It spins, so it is only for brief work."""
+    while _swap(lock, 1):
+        pass
+
+
+@inline
+def release(lock: Ints) -> None:
+    _swap(lock, 0)

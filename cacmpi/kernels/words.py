@@ -22,7 +22,8 @@ from cacmpi.kernels.wide import data
 _CHOSEN = numba.config.CPU_FEATURES  # type: ignore[attr-defined]
 _FEATURES = (get_host_cpu_features() if _CHOSEN is None else _CHOSEN).split(",")
 _HAS_AVX512, _HAS_AVX2 = "+avx512f" in _FEATURES, "+avx2" in _FEATURES
-WORDS = 16 if _HAS_AVX512 else 8
+WORD_BITS = 4 if _HAS_AVX512 else 3
+WORDS = 2**WORD_BITS  # lanes
 ALL = 2**WORDS - 1  # the mask of every lane
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
@@ -188,10 +189,6 @@ def _permuted(builder: Any, value: Any, mask: Any, name: str, order: Callable[..
     return builder.bitcast(found, value.type)
 
 
-def _suffix(value: Any) -> str:
-    return "v16f32" if value.type == _FLOATS else "v16i32"
-
-
 @intrinsic
 def compress(typing: Any, value: Any, mask: Any) -> Any:
     """The lanes of `mask` first. The others hold anything."""
@@ -202,31 +199,31 @@ def compress(typing: Any, value: Any, mask: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         if not _HAS_AVX512:
             return _permuted(builder, values[0], values[1], "compressing", order)
-        name = f"llvm.x86.avx512.mask.compress.{_suffix(values[0])}"
+        name = "llvm.x86.avx512.mask.compress.v16i32"
         # Merging into itself: with zeros, some processors wait for the register's last value.
         return _call(
             builder, name, values[0].type, values[0], values[0], _flags(builder, values[1])
         )
 
-    return value(value, types.int64), build
+    return wholes(wholes, types.int64), build
 
 
 @intrinsic
-def expand(typing: Any, value: Any, mask: Any) -> Any:
-    """The first lanes go to those of `mask`. The others hold anything."""
+def expand(typing: Any, array: Any, index: Any, mask: Any) -> Any:
+    """Floats from array[index] on go to the lanes of `mask`. The others are 0."""
 
     def order(bits: int) -> list[int]:
         return [(bits % 2**lane).bit_count() for lane in range(WORDS)]
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        if not _HAS_AVX512:
-            return _permuted(builder, values[0], values[1], "expanding", order)
-        name = f"llvm.x86.avx512.mask.expand.{_suffix(values[0])}"
-        return _call(
-            builder, name, values[0].type, values[0], values[0], _flags(builder, values[1])
-        )
+        flags, zero = _flags(builder, values[2]), _FLOATS(None)
+        if _HAS_AVX512:
+            place = _place(context, builder, signature, values, ir.FloatType())
+            return _call(builder, "llvm.masked.expandload.v16f32", _FLOATS, place, flags, zero)
+        first = builder.load(_place(context, builder, signature, values, _FLOATS), align=4)
+        return builder.select(flags, _permuted(builder, first, values[2], "expanding", order), zero)
 
-    return value(value, types.int64), build
+    return floats(array, types.int64, types.int64), build
 
 
 def _interleaved(builder: Any, vectors: list[Any]) -> list[Any]:
@@ -243,26 +240,52 @@ def _interleaved(builder: Any, vectors: list[Any]) -> list[Any]:
     return [mix(*half, lanes) for half in halves for lanes in ((0, 1, 4, 5), (2, 3, 6, 7))]
 
 
+def _rows(context: Any, builder: Any, signature: Any, values: Any, lanes: range, size: int) -> Any:
+    """Side by side, these lanes' rows of that size, for the arguments (table, starts, at)."""
+    if len(lanes) > 1:
+        halves = lanes[: len(lanes) // 2], lanes[len(lanes) // 2 :]
+        low, high = (_rows(context, builder, signature, values, half, size) for half in halves)
+        return shuffle(builder, low, high, range(size * len(lanes)))
+    table, starts = (data(context, builder, signature, values, which) for which in (0, 1))
+    start = builder.load(builder.gep(builder.gep(starts, [values[2]]), [_INT64(lanes[0])]))
+    place = builder.gep(table, [builder.zext(start, _INT64)])
+    row = ir.VectorType(ir.FloatType(), size).as_pointer()
+    return builder.load(builder.bitcast(place, row), align=4)
+
+
 @intrinsic
-def look_up(typing: Any, table: Any, offset: Any, starts: Any, at: Any) -> Any:
-    """Four vectors: table[start + offset] and the three after it, for starts[at : at + WORDS]."""
+def look_up(typing: Any, table: Any, starts: Any, at: Any) -> Any:
+    """Four vectors: table[start] and the three after it, for each of starts[at : at + WORDS]."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        entries = _place(context, builder, signature, values, _INT32)
-        starts = builder.gep(data(context, builder, signature, values, 2), [values[3]])
-
-        def rows(lanes: range) -> Any:
-            if len(lanes) > 1:
-                half = len(lanes) // 2
-                return shuffle(builder, rows(lanes[:half]), rows(lanes[half:]), range(8 * half))
-            start = builder.zext(builder.load(builder.gep(starts, [_INT64(lanes[0])])), _INT64)
-            row = ir.VectorType(ir.FloatType(), 4).as_pointer()
-            return builder.load(builder.bitcast(builder.gep(entries, [start]), row), align=4)
-
-        found = _interleaved(builder, [rows(range(first, WORDS, 4)) for first in range(4)])
+        given = context, builder, signature, values
+        found = _interleaved(builder, [_rows(*given, range(n, WORDS, 4), 4) for n in range(4)])
         return context.make_tuple(builder, signature.return_type, found)
 
-    return types.UniTuple(floats, 4)(table, types.int64, starts, types.int64), build
+    return types.UniTuple(floats, 4)(table, starts, types.int64), build
+
+
+@intrinsic
+def look_up_eight(typing: Any, table: Any, starts: Any, at: Any) -> Any:
+    """The same for rows of eight."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        given, half = (context, builder, signature, values), WORDS // 2
+        first, second = (
+            _interleaved(
+                builder,
+                [_rows(*given, range(n, start + half, 4), 8) for n in range(start, start + 4)],
+            )
+            for start in (0, half)
+        )
+        found = [
+            shuffle(builder, a, b, [lane for lane in range(2 * WORDS) if lane // 4 % 2 == upper])
+            for upper in (0, 1)
+            for a, b in zip(first, second, strict=True)
+        ]
+        return context.make_tuple(builder, signature.return_type, found)
+
+    return types.UniTuple(floats, 8)(table, starts, types.int64), build
 
 
 @intrinsic

@@ -61,9 +61,9 @@ class Integrator:
         self.engine.find_forces(self.clocks, energies)
         self._charge(ATOMS, perf_counter_ns())
 
-    def probe(self) -> Array:
-        """As the engine's. It leaves the forces in the work array too."""
-        self.find_forces(energies=True)
+    def probe(self, wanted: range | None = None) -> Array:
+        """As the engine's, for the atoms that are `wanted` at least. It finds their forces too."""
+        self.find_forces(True, wanted)
         return self.engine.probe()
 
     def place(self) -> None:

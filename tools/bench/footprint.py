@@ -23,25 +23,22 @@ class Usage(NamedTuple):
 
 def run_command(config: dict[str, Any], **environment: str) -> Usage:
     with TemporaryDirectory() as scratch:
-        Path(scratch, "run.yaml").write_text(yaml.safe_dump(config))
-        command = [
-            sys.executable,
-            "-m",
-            "cacmpi",
-            "run",
-            f"{scratch}/run.yaml",
-            "-o",
-            f"{scratch}/run",
-        ]
-        start = time.perf_counter()
-        with subprocess.Popen(command, env=os.environ | environment, stderr=subprocess.PIPE) as job:
-            log = job.stderr.read().decode()
-            _, status, usage = os.wait4(job.pid, 0)
-        seconds = time.perf_counter() - start
-        if status:
-            sys.exit(log)
-        with h5py.File(f"{scratch}/run/run.h5") as file:
-            timing = {name: float(data[...].item()) for name, data in file["timing"].items()}
+        file, folder = Path(scratch, "run.yaml"), Path(scratch, "run")
+        file.write_text(yaml.safe_dump(config))
+        return run_words(folder, "run", file, "-o", folder, **environment)
+
+
+def run_words(folder: Path, *words: Any, **environment: str) -> Usage:
+    """`words` start or resume a run in `folder`."""
+    command, start = [sys.executable, "-m", "cacmpi", *words], time.perf_counter()
+    with subprocess.Popen(command, env=os.environ | environment, stderr=subprocess.PIPE) as job:
+        log = job.stderr.read().decode()
+        _, status, usage = os.wait4(job.pid, 0)
+    seconds = time.perf_counter() - start
+    if status:
+        sys.exit(log)
+    with h5py.File(folder / "run.h5") as file:
+        timing = {name: float(data[...].item()) for name, data in file["timing"].items()}
     return Usage(seconds, 1024 * usage.ru_maxrss, timing)
 
 

@@ -60,7 +60,7 @@ class WholeRun:
 
 def profile(timings: list[dict[str, float]]) -> str:
     """Median shares of the time. That of the pair lists is within that of the atoms."""
-    parts = *PHASES, "imbalance", "lists"
+    parts = *PHASES, "imbalance", "lists", "serial"
     shares = np.median([[one[part] / one["total"] for part in parts] for one in timings], axis=0)
     return ", ".join(f"{part} {share:.1%}" for part, share in zip(parts, shares, strict=True))
 

@@ -68,7 +68,7 @@ def conflicts(config: Config) -> Iterator[Problem]:
         )
     if config.precision == "mixed":
         is_struck = config.shock is not None and config.shock.model in ("piston", "flyer")
-        if config.lattice == "triangular" or potential.style == "lammps":
+        if not config.allows_mixed:
             yield "precision", "mixed is for cacmpi's own forces in 3D; remove it"
         elif not is_struck and (
             domain.left_columns

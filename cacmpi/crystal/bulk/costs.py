@@ -13,7 +13,8 @@ from cacmpi.crystal.bulk.tiling import Mesh
 LISTED_ATOM, ELEMENT = 2.0, 10.0
 EXCHANGE = 1500  # one halo exchange, with the calls and the waiting around it
 CLUSTERED_ATOM, GHOST, GHOST_MESSAGE = 1.4, 0.5, 0.04  # the last for its 20 bytes, at 10 GB/s
-THREADING, SERIAL_SHARE = 1500, 0.003  # what one thread does alone: in a step, and of all work
+THREADING = 1500  # starting the threads and waiting for them, in each step
+SERIAL_SHARE, BESIDE_STENCIL = 0.003, 0.25  # of all work, in mixed and in double precision
 CLUSTERED_BYTES, CLUSTERED_PAIR_BYTES = 300, 1.6
 ATOM_BYTES, PAIR_BYTES, ELEMENT_BYTES = 330, 5.2, 700  # at the peak, while a frame is measured
 
@@ -34,8 +35,11 @@ class Sharing:
         return EXCHANGE / self.model.forces.cost
 
     @property
-    def uses_threads(self) -> bool:
-        return self.model.is_mixed
+    def serial_share(self) -> float:
+        """In double precision threads share only the stencil, and with LAMMPS no forces."""
+        model = self.model
+        has_stencil = model.forces.is_exact and model.sample.is_on_sites
+        return SERIAL_SHARE if model.is_mixed else BESIDE_STENCIL if has_stencil else 1.0
 
     @property
     def cost_varies(self) -> bool:
@@ -71,9 +75,8 @@ class Sharing:
             spacing = model.lattice.column_spacing * (1 - model.loading.likely_strain)
             ghosts = neighbours * mesh.column_atoms * model.list_radius / spacing
             work, alone = work + GHOST * ghosts, alone + GHOST_MESSAGE * ghosts
-        if threads == 1 or not self.uses_threads:
-            return work + alone
-        return work / threads + alone + THREADING + SERIAL_SHARE * work
+        alone += self.serial_share * work + THREADING * (threads > 1)
+        return (1 - self.serial_share) * work / threads + alone
 
     def work_changes(self, mesh: Mesh) -> list[int]:
         return [mesh.centre]

@@ -15,6 +15,8 @@ from cacmpi.crystal.protocol import Design
 from cacmpi.crystal.sizes import with_columns, with_sizes, with_values
 from cacmpi.sample.tile.tile import Prepared
 
+DISORDERING_VELOCITY = 0.16  # of the sound speed: about where a perfect crystal yields at once
+
 
 def design(
     config: Config, calibration: dict[str, Any] | None = None, block: Prepared | None = None
@@ -40,8 +42,17 @@ def design(
     return replace(
         found,
         config=config,
-        model=replace(model, config=config),
+        model=replace(model, config=config, is_mixed=_is_mixed(model)),
         notices=(*notices, *found.notices, *rounded),
         calibration=stored or None,
         block=material.block,
     )
+
+
+def _is_mixed(model: Bulk) -> bool:
+    """Under `auto`, unless the stencil is the faster: in a perfect crystal that stays in order."""
+    config, sample = model.config, model.sample
+    if config.precision != "auto" or not config.allows_mixed:
+        return config.precision == "mixed"
+    is_strong = model.sides[0].velocity > DISORDERING_VELOCITY * sample.sound_speed
+    return not sample.is_on_sites or (model.loading.stride.sorts and is_strong)

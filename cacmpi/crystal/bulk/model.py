@@ -27,6 +27,7 @@ class Model:
     reach: int  # the most columns that a bond may span
     families: Ints = field(default_factory=lambda: np.ones((1, 3), np.int64))  # an element's bonds
     is_static: bool = False
+    is_mixed: bool = False  # forces are found on clusters, in mixed precision
     gauges: Gauges | None = None  # of a finite target
 
     @property
@@ -36,11 +37,6 @@ class Model:
     @property
     def sides(self) -> tuple[Side, Side]:
         return self.loading.sides
-
-    @property
-    def is_mixed(self) -> bool:
-        """Whether forces are found on clusters, in mixed precision."""
-        return self.config.is_mixed and not self.is_static
 
     def has_ghosts(self, mesh: Mesh) -> bool:
         """Whether slabs exchange the positions near their cuts, in place of whole columns."""

@@ -24,7 +24,7 @@ class Statics:
     def at_strain(self, strain: float) -> Any:
         side, bands = replace(self.model.sides[0], strain=strain), self.model.loading.bands
         loading = Driven((side, side), Bands(bands.rear, bands.head))
-        return replace(self.model, loading=loading, is_static=True)
+        return replace(self.model, loading=loading, is_static=True, is_mixed=False)
 
     def check(self, mesh: Mesh, strain: float) -> None:
         if (

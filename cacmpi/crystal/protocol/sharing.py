@@ -10,8 +10,8 @@ class Sharing(Protocol[M]):
     """Work is counted in any one unit, such as the step of one atom."""
 
     @property
-    def uses_threads(self) -> bool:
-        """Whether its forces are found on all of a rank's threads."""
+    def serial_share(self) -> float:
+        """Of the work, that which one thread does alone."""
 
     @property
     def cost_varies(self) -> bool:

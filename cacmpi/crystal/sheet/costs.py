@@ -24,7 +24,7 @@ DENSE_ATOM, LISTED_ATOM, NODE = 95, 900, 450
 class Sharing:
     model: Model
 
-    cost_varies = uses_threads = False
+    serial_share, cost_varies = 1.0, False
 
     def work_before(self, mesh: Mesh, c: Ints) -> Floats:
         """The cost of one step of the columns 0..c."""

@@ -72,7 +72,7 @@ class Checked:
             "ranks": f"{self.ranks}, of at most {usable_ranks(mesh):,} usable; up to about "
             f"{efficient_ranks(plan.model, mesh):,} should be {EFFICIENT:.0%} efficient"
             + " with one thread each"
-            * plan.model.sharing.uses_threads,
+            * (plan.model.sharing.serial_share < 1),
             "threads": self._thread_advice(),
             "memory": f"about {in_bytes(memory_needed(plan, self.ranks))} a rank",
             "disk": f"about {in_bytes(disk_needed(plan))}",
@@ -87,7 +87,7 @@ class Checked:
 
     def _thread_advice(self) -> str:
         model, mesh, cores = self.plan.model, self.plan.mesh, self.ranks * self.threads
-        if not model.sharing.uses_threads:
+        if model.sharing.serial_share == 1:
             return f"{self.threads} a rank; this run's forces use only one"
         text, (ranks, threads) = f"{self.threads} a rank", efficient_cores(model, mesh)
         if cores > 1:
@@ -135,9 +135,18 @@ def check_run(
     check_disk(plan, folder, step)
     if step < 0:
         check_start(plan)
-    idle = (
-        f"Of {threads} threads a rank, this run's forces use one: only those in mixed precision "
-        "are threaded, which pistons and flyers have by default. Run a rank on each core instead."
-    )
-    unused = [Notice("threads-idle", idle)] * (threads > 1 and not plan.model.sharing.uses_threads)
-    return Checked(plan, ranks, (*plan.notices, *notices, *unused), threads)
+    return Checked(plan, ranks, (*plan.notices, *notices, *_idle_threads(plan, threads)), threads)
+
+
+def _idle_threads(plan: Plan, threads: int) -> list[Notice]:
+    alone = plan.model.sharing.serial_share
+    if 1 / (1 + alone * (threads - 1)) >= EFFICIENT or alone < 0.1:
+        return []
+    text = f"This run's forces use only one of its {threads} threads. Run a rank on each core."
+    if alone < 1:
+        text = (
+            f"In double precision, about {alone:.0%} of this run's work is left to one of its "
+            f"{threads} threads. Use more ranks with fewer threads"
+            + ("." if plan.mesh.elements else ", or set precision: mixed.")
+        )
+    return [Notice("threads-idle", text)]

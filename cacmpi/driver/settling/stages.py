@@ -133,7 +133,7 @@ class Settler:
             lengths,
             self._forces,
             self._raw.traits.spacing,
-            self._config.is_mixed,
+            self._config.allows_mixed,
         )
 
     def _descent(self, atoms: range) -> Descent:

@@ -49,7 +49,7 @@ class ClusterEngine:
         start, system, tables, work = perf_counter_ns(), self._system, self._tables, self._work
         given = system.clusters, system.listing.visits, tables
         self.was_too_steep |= bool(add_scalars(system.scales, *given, tables.densities, work).any())
-        embed(*given, work.sums, system.clusters.words.view(np.float32))
+        embed(*given, work)
         if system.ghosts is not None:
             system.ghosts.share(system.clusters.words, SLOPE, 1)
         add_forces(system.scales, *given, work)

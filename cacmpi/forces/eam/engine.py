@@ -1,6 +1,7 @@
 """An embedded-atom potential as a source of forces."""
 
 from functools import partial
+from time import perf_counter_ns
 
 import numpy as np
 
@@ -12,9 +13,10 @@ from cacmpi.forces.eam.kernels.elements import place_sites
 from cacmpi.forces.eam.kernels.forces import Coarse, find_forces
 from cacmpi.forces.eam.kernels.probe import probe
 from cacmpi.forces.eam.kernels.splines import Tables
+from cacmpi.forces.eam.kernels.stencil import walk_on_threads
 from cacmpi.forces.eam.pair_list import PairList
 from cacmpi.forces.eam.single_tables import build_single_tables
-from cacmpi.forces.eam.stencils import Stencils
+from cacmpi.forces.eam.stencils import NO_STENCIL, Stencils
 from cacmpi.forces.eam.tables import (
     TOLERANCE,
     build_tables,
@@ -25,7 +27,9 @@ from cacmpi.forces.eam.tables import (
     without_tail,
 )
 from cacmpi.forces.protocol import Extremes, Layout
+from cacmpi.kernels.clock import ATOMS
 from cacmpi.kernels.simd import LANES
+from cacmpi.kernels.threads import current_team
 from cacmpi.md.clusters.system import ClusterSystem
 from cacmpi.md.integrator import AnySystem, Engine
 from cacmpi.md.kernels.layout import ROW
@@ -128,8 +132,13 @@ class EamEngine:
 
     def find_forces(self, clocks: Ints, energies: bool) -> None:
         system = self._system
-        pairs = system.box, self.tables, self.listing
-        find_forces(system.work, *pairs, self._coarse, self._rows, clocks, energies)
+        listing, given = self.listing, (system.work, system.box, self.tables)
+        if is_shared := current_team().size > 1 and listing.stencil.columns > 0:
+            listing = listing._replace(stencil=NO_STENCIL)
+            self._walk_on_threads(False, clocks)
+        find_forces(*given, listing, self._coarse, self._rows, clocks, energies)
+        if is_shared:
+            self._walk_on_threads(True, clocks)
         if system.segments is None:  # the guard reports what is not finite
             system.work[:] = np.nan
 
@@ -140,3 +149,10 @@ class EamEngine:
 
     def limit_to(self, edges: list[slice], steps: int) -> None:
         self.pair_list.edges, self.pair_list.steps = edges, steps
+
+    def _walk_on_threads(self, forces: bool, clocks: Ints) -> None:
+        start, system, stencils = perf_counter_ns(), self._system, self.pair_list.stencils
+        assert stencils is not None
+        given = self.tables, self.listing.stencil, stencils.scratches, forces, np.zeros(1, np.int64)
+        walk_on_threads(system.work, system.box, *given)
+        clocks[ATOMS] += perf_counter_ns() - start

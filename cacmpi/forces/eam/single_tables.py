@@ -39,11 +39,23 @@ def build_single_tables(eam: Eam, cubics: Floats, density: float, spacing: float
     densities.view(np.uint32)[:, :, :first, 3] = np.float32(SMALLEST).view(np.uint32) | 1
     packed = np.concatenate([_single(slopes[..., 0]), _packed(slopes[..., 1], slopes[..., 2])], 2)
     energies = _single(cubics[:, :, 1] / (2 * ENERGY_UNIT))
-    rows = _rows(densities), _rows(np.moveaxis(packed, 2, -1)), _rows(energies)
+    embedding = embedding_cubics(eam)
+    rises = np.roll(embedding * [0, 1, 2, 3], -1, axis=2) / eam.density_step
+    rises[np.abs(rises) < SMALLEST] = 0
     species = len(eam.symbols)
-    bits = min(31 - ceil(log2(species**2 * (intervals + 1))), MOST_BITS)
-    shape = species, int(intervals) + 1, float(scale), bits, unit
-    return SingleTables(*rows, *shape, embedding_cubics(eam), 1 / eam.density_step)
+    return SingleTables(
+        _rows(densities),
+        _rows(np.moveaxis(packed, 2, -1)),
+        _rows(energies),
+        rises.astype(np.float32).ravel(),
+        species,
+        intervals + 1,
+        scale,
+        min(31 - ceil(log2(species**2 * (intervals + 1))), MOST_BITS),
+        unit,
+        embedding,
+        1 / eam.density_step,
+    )
 
 
 def _single(values: Floats) -> Array:

@@ -2,6 +2,7 @@
 
 from functools import cache
 from math import ceil
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from cacmpi.forces.eam.kernels.walk import (
 )
 from cacmpi.forces.protocol import Planes
 from cacmpi.kernels.simd import LANES
+from cacmpi.kernels.threads import current_team
 from cacmpi.kernels.wide import WIDE
 from cacmpi.md.system import System
 
@@ -34,7 +36,7 @@ class Stencils:
         self._planes, self._columns, self._firsts = planes, planes.held, planes.firsts
         self._radius, self._is_alloy, self._atoms = radius, is_alloy, planes.sites.shape[1]
         self._column = _Column(planes)
-        self._scratch = _scratch(0, 0, 0)
+        self._scratch = self.scratches = _scratch(0, 0, 0)  # the second has rows, for threads
         self._rows, self._species = np.empty(0, np.uint32), np.empty(0)
         self._stretch = range(0)
 
@@ -126,6 +128,8 @@ class Stencils:
         scratch = self._scratch
         if len(scratch.bounds) <= reach * BOUNDS or len(scratch.others) < len(bonds.keys) + WIDE:
             self._scratch = scratch = _scratch(reach + 1, self._atoms, 2 * len(bonds.keys) + WIDE)
+            if (threads := current_team().size) > 1:
+                self.scratches = _for_each(scratch, threads)
         plane, rows = self._column.plane, self._rows[:size]
         firsts = self._firsts[stretch.start + visits % len(stretch)]
         keys = self._column.keys(moves) + columns % len(planes.sites) * len(plane.partners)
@@ -177,6 +181,14 @@ def _scratch(columns: int, sites: int, bonds: int) -> Scratch:
         aligned_zeros(bonds * LANES // 2).view(np.uint32),
         aligned_zeros(bonds * KEPT),
     )
+
+
+def _for_each(scratch: Any, threads: int) -> Any:
+    """The same with a row for each thread, on cache lines of its own."""
+    if isinstance(scratch, tuple):
+        return type(scratch)(*(_for_each(part, threads) for part in scratch))
+    doubles = (scratch.nbytes // 64 + 2) * 8
+    return aligned_zeros(threads * doubles).view(scratch.dtype).reshape(threads, -1)
 
 
 def _no_stencil() -> Stencil:

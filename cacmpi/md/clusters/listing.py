@@ -45,7 +45,9 @@ class Listing:
         clusters = int(HEADROOM * clusters)
         entries, partners, foreign = (self._rows(size) for size in self._room[:3])
         counts = np.empty(clusters * WORDS, np.uint16), np.empty(clusters, np.uint16)
-        return Visits(entries, partners, *counts, foreign, np.zeros(self._threads, np.int64))
+        return Visits(
+            entries.view(np.uint16), partners, *counts, foreign, np.zeros(self._threads, np.int64)
+        )
 
     def _rows(self, size: int) -> Array:
         return np.empty((self._threads, size), np.uint32)

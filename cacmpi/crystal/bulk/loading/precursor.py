@@ -200,7 +200,8 @@ def _measure(slab: Slab, peers: Peers) -> Gauge:
     sums = np.zeros((high - low, 6), np.int64)
     first, stop = np.clip(peers.owned, low, high).tolist()
     if first < stop or slab.model.has_ghosts(mesh):
-        found, mass = Sampler(slab).sums(np.arange(first, stop)), slab.model.sample.mass
+        sampler = Sampler(slab, only=slab.atoms_of(first, stop))
+        found, mass = sampler.sums(np.arange(first, stop)), slab.model.sample.mass
         energy = found[:, raw.BONDS + 3] + found[:, raw.SQUARES : raw.SQUARES + 3].sum(axis=1) / 2
         motion = found[:, [raw.MASS, raw.MOMENTUM, raw.SQUARES]] / mass
         terms = np.column_stack([motion, found[:, raw.BONDS], energy, found[:, raw.DISPLACEMENT]])

@@ -18,9 +18,15 @@ SLIPPED = 0.3  # r0 from the mean of its column: half of a partial dislocation's
 class Sampler:
     """Samples a slab whose halo is fresh. Making one is collective."""
 
-    def __init__(self, slab: Slab, structures: Array | None = None) -> None:
-        """`structures` are those of `find_structures`; without them, every atom is `other`."""
-        self.slab, self._bonds = slab, slab.integrator.probe()
+    def __init__(
+        self, slab: Slab, structures: Array | None = None, only: slice | None = None
+    ) -> None:
+        """`structures` are those of `find_structures`; without them, every atom is `other`.
+
+        If `only` some atoms are wanted, slabs with ghosts spare themselves the rest.
+        """
+        wanted = range(only.start, only.stop) if only and slab.model.has_ghosts(slab.mesh) else None
+        self.slab, self._bonds = slab, slab.integrator.probe(wanted)
         self._structures = (
             np.zeros((len(slab.state), 2), np.int8) if structures is None else structures
         )

@@ -16,17 +16,18 @@ from cacmpi.kernels.simd import count_bits
 from cacmpi.kernels.threads import share, threaded
 from cacmpi.kernels.words import (
     ALL,
+    WORD_BITS,
     WORDS,
     as_floats,
     as_wholes,
     below,
-    choose,
     compress,
     every_lane,
     expand,
     load_floats,
     load_wholes,
     look_up,
+    look_up_eight,
     multiply_add,
     store_words,
     sum_each,
@@ -36,7 +37,6 @@ from cacmpi.kernels.words import (
 from cacmpi.md.clusters.kernels.layout import (
     CLUSTER,
     KIND,
-    MASK_BITS,
     SLOPE,
     SUMS,
     Clusters,
@@ -66,6 +66,7 @@ class SingleTables(NamedTuple):
     densities: Array  # cubics, in counts of `density_unit`
     slopes: Array  # quadratics of f′/r and φ′/r: their constants, then a word with the rest of each
     energies: Array  # cubics of φ/2, in counts of ENERGY_UNIT
+    embedding_slopes: Array  # flat (species, interval, 4): quadratics of F′, from `embedding`
     species: int
     rows: int
     scale: float  # intervals in 1 Å²
@@ -117,7 +118,9 @@ def _locate(scales: Scales, tables: SingleTables, streams: Array, count: int, al
             word = to_wholes(as_floats(word) * every_lane(scale))
         store_words(streams[3], at, word >> every_lane(bits) << every_lane(2 + alloy))
         within = to_floats(word & every_lane((1 << bits) - 1))
-        store_words(stream, at, multiply_add(within, every_lane(1 / (1 << bits)), every_lane(-0.5)))
+        store_words(
+            streams[0], at, multiply_add(within, every_lane(1 / (1 << bits)), every_lane(-0.5))
+        )
 
 
 @inline
@@ -133,13 +136,10 @@ def _quadratic(constant: Any, word: Any, t: Any) -> Any:
 
 
 @inline
-def _partner(partners: Array, entry: int, which: int) -> int:
-    return np.int64(partners[np.uint64((entry >> MASK_BITS) + which)])  # type: ignore[return-value]
-
-
-@inline
-def _spread(stream: Array, at: int, mask: int) -> Any:
-    return expand(load_floats(stream, at), mask)
+def _visit(entries: Array, partners: Array, at: int) -> tuple[int, int, int]:
+    """Its mask, and where its partner's words and sums start."""
+    mask, number = entries[np.uint64(2 * at)], np.uint64(entries[np.uint64(2 * at + 1)])
+    return np.int64(mask), np.int64(partners[number]), np.int64(partners[number + np.uint64(1)])  # type: ignore[return-value]
 
 
 @inline
@@ -172,43 +172,49 @@ def _scalars(
     for at in range(first * SUMS, stop * SUMS, WORDS):
         store_words(sums, at, zero)
     for cluster in range(first, stop):
+        if not visits.partner_counts[cluster]:
+            continue
         # 1. The pairs in range.
-        count, visit = 0, kept
+        count, visit, stream = 0, kept, streams[0]
         for lane in range(WORDS):
             own, place = cluster * CLUSTER + lane, np.uint64(cluster * WORDS + lane)
             position, kind = position_of(words, own), words[np.uint64(own + KIND)] * tables.species
             end, before = listed + np.int64(visits.counts[place]), kept
             while listed < end:
-                entry, listed = np.int64(entries[np.uint64(listed)]), listed + 1
-                other = _partner(partners, entry, 0)
+                mask, other, _ = _visit(entries, partners, listed)
+                near[np.uint64(2 * kept + 1)] = entries[np.uint64(2 * listed + 1)]
                 r2 = squared(scales, separations(words, other, position))
-                mask = below(r2, limit, entry)
+                near[np.uint64(2 * kept)] = mask = below(r2, limit, mask)
                 word = _streamed(scales, tables, words, kind, other, r2, alloy)
-                store_words(streams[0], count, compress(word, mask))
-                near[np.uint64(kept)] = entry & ~ALL | mask
-                count, kept = count + count_bits(mask), kept + (mask != 0)
+                store_words(stream, count, compress(word, mask))
+                found, listed = count_bits(mask), listed + 1
+                count, kept = count + found, kept + (found + WORDS - 1 >> WORD_BITS)
             work.counts[place] = kept - before
         # 2. What each gives to its two ends.
         _locate(scales, tables, streams, count, alloy)
         for at in range(0, count, WORDS):
-            t, c = load_floats(streams[0], at), look_up(table, 0, streams[3], at)
+            t = load_floats(streams[0], at)
+            if alloy:
+                both = look_up_eight(table, streams[3], at)
+                c = both[:4]
+                store_words(streams[1], at, _cubic(both[4:], t))
+            else:
+                c = look_up(table, streams[3], at)
             store_words(streams[0], at, _cubic(c, t))
             marks = marks | as_wholes(c[3])
-            if alloy:
-                store_words(streams[1], at, _cubic(look_up(table, 4, streams[3], at), t))
         # 3. Their sums.
         count = 0
         for lane in range(WORDS):
             total, end = zero, visit + np.int64(work.counts[np.uint64(cluster * WORDS + lane)])
             while visit < end:
-                entry, visit = np.int64(near[np.uint64(visit)]), visit + 1
-                given = received = choose(
-                    entry, as_wholes(_spread(streams[0], count, entry & ALL)), zero
+                mask, _, at = _visit(near, partners, visit)
+                received = as_wholes(expand(streams[0], count, mask))
+                _add(
+                    sums,
+                    at + SCALAR,
+                    as_wholes(expand(streams[1], count, mask)) if alloy else received,
                 )
-                if alloy:
-                    given = choose(entry, as_wholes(_spread(streams[1], count, entry & ALL)), zero)
-                _add(sums, _partner(partners, entry, 1) + SCALAR, given)
-                total, count = total + received, count + count_bits(entry & ALL)
+                total, count, visit = total + received, count + count_bits(mask), visit + 1
             store_words(totals, lane * WORDS, total)
         _add(sums, cluster * SUMS + SCALAR, sum_each(totals, 0))
         partners = partners[2 * np.int64(visits.partner_counts[cluster]) :]
@@ -250,34 +256,38 @@ def _vectors(
     first, stop = share(thread, threads, 0, len(clusters.masks))
     words, near, sums, units = clusters.words, work.near[thread], work.sums, scales.units
     streams, totals, zero = work.streams[thread], work.totals[thread], every_lane(0)
-    partners, kept = visits.partners[thread], 0
+    partners, visit = visits.partners[thread], 0
     # A term is the bond's (dE/dr)/r times d, or for a virial times −d²/2.
     scale = every_lane(-0.5 * units[0] ** 2 / ENERGY_UNIT if virials else units[0] / FORCE_UNIT)
     ratio_y = every_lane(scales.ratios[0] if virials else units[1] / units[0])
     ratio_z = every_lane(scales.ratios[1] if virials else units[2] / units[0])
     for cluster in range(first, stop):
-        # 1. The distances again: keeping them would take more memory than all else.
-        count, visit = 0, kept
+        if not visits.partner_counts[cluster]:
+            continue
+        # 1. The distances again. Keeping them would take much memory, and save little time.
+        count, kept = 0, visit
         for lane in range(WORDS):
             own = cluster * CLUSTER + lane
             position, kind = position_of(words, own), words[np.uint64(own + KIND)] * tables.species
             end = kept + np.int64(work.counts[np.uint64(cluster * WORDS + lane)])
             while kept < end:
-                entry, kept = np.int64(near[np.uint64(kept)]), kept + 1
-                other = _partner(partners, entry, 0)
+                mask, other, _ = _visit(near, partners, kept)
                 r2 = squared(scales, separations(words, other, position))
                 word = _streamed(scales, tables, words, kind, other, r2, alloy)
-                store_words(streams[0], count, compress(word, entry & ALL))
-                count += count_bits(entry & ALL)
+                store_words(streams[0], count, compress(word, mask))
+                count, kept = count + count_bits(mask), kept + 1
         # 2. The slopes of the density received, of φ, and of the density given.
         _locate(scales, tables, streams, count, alloy)
         for at in range(0, count, WORDS):
-            t, c = load_floats(streams[0], at), look_up(tables.slopes, 0, streams[3], at)
+            t = load_floats(streams[0], at)
+            if alloy:
+                both = look_up_eight(tables.slopes, streams[3], at)
+                c = both[:4]
+                store_words(streams[2], at, _quadratic(both[4], both[6], t) * scale)
+            else:
+                c = look_up(tables.slopes, streams[3], at)
             store_words(streams[0], at, _quadratic(c[0], c[2], t) * scale)
             store_words(streams[1], at, _quadratic(c[1], c[3], t) * scale)
-            if alloy:
-                c = look_up(tables.slopes, 4, streams[3], at)
-                store_words(streams[2], at, _quadratic(c[0], c[2], t) * scale)
         # 3. The sums. A term has the same bits from either end of its pair.
         count = 0
         for lane in range(WORDS):
@@ -287,25 +297,14 @@ def _vectors(
             end = visit + np.int64(work.counts[np.uint64(cluster * WORDS + lane)])
             sum_x = sum_y = sum_z = zero
             while visit < end:
-                entry, visit = np.int64(near[np.uint64(visit)]), visit + 1
-                other, at, mask = (
-                    _partner(partners, entry, 0),
-                    _partner(partners, entry, 1),
-                    entry & ALL,
-                )
-                slopes, received = (
-                    load_floats(words, other + SLOPE),
-                    _spread(streams[0], count, mask),
-                )
-                pull = _spread(streams[1], count, mask)
+                mask, other, at = _visit(near, partners, visit)
+                slopes = load_floats(words, other + SLOPE)
+                received, pull = expand(streams[0], count, mask), expand(streams[1], count, mask)
                 if alloy:
-                    g = slope * received + slopes * _spread(streams[2], count, mask) + pull
+                    g = slope * received + slopes * expand(streams[2], count, mask) + pull
                 else:
                     g = multiply_add(slope + slopes, received, pull)
-                g, (dx, dy, dz) = (
-                    choose(mask, g, every_lane(0.0)),
-                    separations(words, other, position),
-                )
+                dx, dy, dz = separations(words, other, position)
                 if virials:
                     dx, dy, dz = dx * dx, dy * dy, dz * dz
                 x, y, z = (
@@ -313,20 +312,17 @@ def _vectors(
                     to_wholes(g * ratio_y * dy),
                     to_wholes(g * ratio_z * dz),
                 )
-                _add(sums, at + X, x if virials else zero - x)
-                _add(sums, at + Y, y if virials else zero - y)
-                _add(sums, at + Z, z if virials else zero - z)
-                sum_x, sum_y, sum_z, count = (
-                    sum_x + x,
-                    sum_y + y,
-                    sum_z + z,
-                    count + count_bits(mask),
-                )
+                _add(sums, at + X, x)
+                _add(sums, at + Y, y)
+                _add(sums, at + Z, z)
+                sum_x, sum_y, sum_z = sum_x + x, sum_y + y, sum_z + z
+                count, visit = count + count_bits(mask), visit + 1
             store_words(totals, (X + lane) * WORDS, sum_x)
             store_words(totals, (Y + lane) * WORDS, sum_y)
             store_words(totals, (Z + lane) * WORDS, sum_z)
         for axis in (X, Y, Z):
-            _add(sums, cluster * SUMS + axis, sum_each(totals, axis * WORDS))
+            total = sum_each(totals, axis * WORDS)
+            _add(sums, cluster * SUMS + axis, total if virials else zero - total)
         partners = partners[2 * np.int64(visits.partner_counts[cluster]) :]
 
 

@@ -3,11 +3,25 @@
 import numpy as np
 
 from cacmpi.arrays import Array
-from cacmpi.forces.eam.kernels.clusters import ENERGY_UNIT, FORCE_UNIT, SCALAR, SingleTables
+from cacmpi.forces.eam.kernels.clusters import ENERGY_UNIT, FORCE_UNIT, SCALAR, SingleTables, Work
 from cacmpi.forces.eam.kernels.splines import embedding
 from cacmpi.kernels.jit import inline
 from cacmpi.kernels.threads import share, threaded
-from cacmpi.kernels.words import WORDS, every_lane, load_wholes, store_rows, store_words, to_floats
+from cacmpi.kernels.words import (
+    ALL,
+    WORDS,
+    at_least,
+    below,
+    choose,
+    every_lane,
+    load_wholes,
+    look_up,
+    multiply_add,
+    store_rows,
+    store_words,
+    to_floats,
+    to_wholes,
+)
 from cacmpi.md.clusters.kernels.layout import (
     CLUSTER,
     KIND,
@@ -56,17 +70,27 @@ def embed(
     clusters: Clusters,
     visits: Visits,
     tables: SingleTables,
-    sums: Array,
-    slopes: Array,
+    work: Work,
 ) -> None:
-    """Make each atom's SLOPE its F′. `slopes` is the clusters' words, seen as floats."""
-    first, stop = _collect(thread, threads, len(clusters.masks), visits, sums, SCALAR, SUMS)
+    """Make each atom's SLOPE its F′."""
+    first, stop = _collect(thread, threads, len(clusters.masks), visits, work.sums, SCALAR, SUMS)
+    intervals, starts = tables.embedding.shape[1], work.streams[thread, 3]
+    scale, last = (
+        every_lane(tables.density_unit * tables.embedding_scale),
+        every_lane(intervals - 1.0),
+    )
     for cluster in range(first, stop):
-        for lane in range(WORDS):
-            at = cluster * CLUSTER + lane
-            density = sums[np.uint64(cluster * SUMS + SCALAR + lane)] * tables.density_unit
-            species = clusters.words[np.uint64(at + KIND)]
-            slopes[np.uint64(at + SLOPE)] = embedding(tables, species, density)[1]
+        place = at_least(
+            to_floats(load_wholes(work.sums, cluster * SUMS + SCALAR)) * scale, every_lane(0.0)
+        )
+        interval = to_wholes(choose(below(place, last, ALL), place - every_lane(0.5), last))
+        row = (
+            load_wholes(clusters.words, cluster * CLUSTER + KIND) * every_lane(intervals) + interval
+        )
+        store_words(starts, 0, row << every_lane(2))
+        c, t = look_up(tables.embedding_slopes, starts, 0), place - to_floats(interval)
+        slope = multiply_add(multiply_add(c[2], t, c[1]), t, c[0])
+        store_words(clusters.words, cluster * CLUSTER + SLOPE, slope)
 
 
 @threaded

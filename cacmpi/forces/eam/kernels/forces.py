@@ -73,9 +73,10 @@ def find_forces(
 ) -> None:
     """`rows` is scratch. With `energies`, the elements' results are complete too."""
     elements, sites, state, places = coarse
+    whole, no_lock = (0, listing.stencil.columns), clocks[:0]
     start_clocks(clocks)
     # 1. The densities under the stencil.
-    add_stencil_densities(work, box, tables, listing.stencil)
+    add_stencil_densities(work, box, tables, listing.stencil, whole, no_lock)
     charge(clocks, ATOMS)
     # 2. The densities between sites and atoms, and with them the elements' own forces.
     kept, first_atoms = listing.kept, listing.blocks.first[0]
@@ -85,7 +86,7 @@ def find_forces(
     # 3. The listed pairs' densities, every atom's F′, and the listed pairs' forces.
     _add_listed(work, box, tables, listing, len(sites.elements))
     # 4. The forces under the stencil.
-    add_stencil_forces(work, box, tables, listing.stencil)
+    add_stencil_forces(work, box, tables, listing.stencil, whole, no_lock)
     charge(clocks, ATOMS)
     # 5. The forces between sites and atoms. A site passes its own on to its element's nodes.
     add_forces(work, box, tables, kept, of_sites)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cacmpi.arrays import Floats
+from cacmpi.arrays import Floats, Ints
 from cacmpi.forces.eam.kernels.splines import (
     Tables,
     cubic,
@@ -40,6 +40,7 @@ from cacmpi.kernels.jit import inline, routine
 from cacmpi.kernels.packing import store_indices
 from cacmpi.kernels.rows import add_to_entries, add_to_rows, gather_wide, prefetch
 from cacmpi.kernels.simd import LANES, WHOLE, fused, lanes_below, load, splat, store
+from cacmpi.kernels.threads import acquire, release, share, threaded
 from cacmpi.kernels.wide import WIDE, load_each, load_wide, splat_each, vectors_of
 from cacmpi.md.kernels.layout import DENSITY, FORCE, Box
 
@@ -180,24 +181,69 @@ def _deliver(work: Floats, tables: Tables, stencil: Stencil, column: int, forces
 
 
 @inline
-def _walk(work: Floats, box: Box, tables: Tables, stencil: Stencil, forces: bool) -> None:
-    sums, start = (3, tables.force_grid) if forces else (1, 0.0)
-    for column in range(-stencil.reach, stencil.columns + stencil.reach):
-        if column < stencil.columns:
+def _walk(
+    work: Floats,
+    box: Box,
+    tables: Tables,
+    stencil: Stencil,
+    forces: bool,
+    part: tuple[int, int],
+    lock: Ints,
+) -> None:
+    """Along that `part` of the columns. Others may be walked meanwhile, if there is a `lock`."""
+    (sums, start), (first, stop) = (3, tables.force_grid) if forces else (1, 0.0), part
+    for column in range(first - stencil.reach, stop + stencil.reach):
+        if column < stop:
             fetch(work, box, stencil, column + stencil.reach, sums, start)
-        if 0 <= column < stencil.columns and tables.species > 1:
+        if first <= column < stop and tables.species > 1:
             _add_column(work, tables, stencil, column, forces, True)
-        elif 0 <= column < stencil.columns:
+        elif first <= column < stop:
             _add_column(work, tables, stencil, column, forces, False)
-        if column >= 0:
+        if column >= first:
+            if len(lock):
+                acquire(lock)
             _deliver(work, tables, stencil, column, forces)
+            if len(lock):
+                release(lock)
 
 
 @routine
-def add_stencil_densities(work: Floats, box: Box, tables: Tables, stencil: Stencil) -> None:
-    _walk(work, box, tables, stencil, False)
+def add_stencil_densities(
+    work: Floats, box: Box, tables: Tables, stencil: Stencil, part: tuple[int, int], lock: Ints
+) -> None:
+    _walk(work, box, tables, stencil, False, part, lock)
 
 
 @routine
-def add_stencil_forces(work: Floats, box: Box, tables: Tables, stencil: Stencil) -> None:
-    _walk(work, box, tables, stencil, True)
+def add_stencil_forces(
+    work: Floats, box: Box, tables: Tables, stencil: Stencil, part: tuple[int, int], lock: Ints
+) -> None:
+    _walk(work, box, tables, stencil, True, part, lock)
+
+
+@inline
+def _own_bonds(bonds: Bonds, thread: int) -> Bonds:
+    return Bonds(bonds.spans[thread], bonds.keys[thread], bonds.y[thread], bonds.z[thread])
+
+
+@threaded
+def walk_on_threads(
+    thread: int,
+    threads: int,
+    work: Floats,
+    box: Box,
+    tables: Tables,
+    stencil: Stencil,
+    each: Scratch,
+    forces: bool,
+    lock: Ints,
+) -> None:
+    """One of the two passes. The arrays of `each` have a row for each thread."""
+    near, doubtful = _own_bonds(each.near, thread), _own_bonds(each.doubtful, thread)
+    rest = each.others[thread], each.rows[thread], each.kept[thread]
+    scratch = Scratch(each.buffer[thread], each.bounds[thread], near, doubtful, *rest)
+    own, part = Stencil(*stencil[:-1], scratch), share(thread, threads, 0, stencil.columns)
+    if part[0] < part[1] and forces:
+        add_stencil_forces(work, box, tables, own, part, lock)
+    elif part[0] < part[1]:
+        add_stencil_densities(work, box, tables, own, part, lock)

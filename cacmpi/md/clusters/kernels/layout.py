@@ -22,7 +22,6 @@ REFERENCE, LISTED, ANCHORS = (3 * n * WORDS for n in range(3))  # the same in `a
 PRESENT, OWNED, ACTIVE = range(3)  # a cluster's masks. A pair is listed if either end is active.
 SUMS = 4 * WORDS  # of a cluster: four vectors that the engine adds to
 STEPS = 64  # into which the keys that sort atoms along x divide 1 Å
-MASK_BITS = 16  # of a visit, which has its partner's number above them
 
 
 class Scales(NamedTuple):
@@ -53,7 +52,7 @@ class Visits(NamedTuple):
     to another thread's clusters in sums of its own, which that thread collects afterwards.
     """
 
-    entries: Array  # the visits: a mask, and a number among the partners of the atom's cluster
+    entries: Array  # two 16-bit words a visit: its mask, and its place in its cluster's `partners`
     partners: Array  # two words for each: where it starts in `words`, and where in the sums
     counts: Array  # (place,) of visits
     partner_counts: Array  # (cluster,)
@@ -71,10 +70,10 @@ def position_of(words: Array, at: int) -> Any:
 
 @inline
 def separations(words: Array, cluster: int, position: Any) -> Any:
-    """From a position to the atoms whose words start at `cluster`, in counts along each axis."""
-    dx = to_floats(load_wholes(words, cluster + X) - position[0])
-    dy = to_floats(load_wholes(words, cluster + Y) - position[1])
-    return dx, dy, to_floats(load_wholes(words, cluster + Z) - position[2])
+    """To a position from the atoms whose words start at `cluster`, in counts along each axis."""
+    dx = to_floats(position[0] - load_wholes(words, cluster + X))
+    dy = to_floats(position[1] - load_wholes(words, cluster + Y))
+    return dx, dy, to_floats(position[2] - load_wholes(words, cluster + Z))
 
 
 @inline

@@ -23,7 +23,6 @@ from cacmpi.kernels.words import (
 from cacmpi.md.clusters.kernels.layout import (
     ACTIVE,
     CLUSTER,
-    MASK_BITS,
     PRESENT,
     SUMS,
     Clusters,
@@ -175,7 +174,7 @@ def _visit(
         d = separations(words, other * CLUSTER, position_of(words, cluster * CLUSTER + lane))
         allowed = (present if active >> lane & 1 else awake) & (-2 << lane | earlier)
         mask, at = below(squared(scales, d), limit, allowed), np.uint64(WORDS * room + lane)
-        by_lane[np.uint64(lane * room + by_lane[at])] = number << MASK_BITS | mask
+        by_lane[np.uint64(lane * room + by_lane[at])] = number << 16 | mask
         by_lane[at] += mask != 0
         reached, lanes = reached | mask, lanes & lanes - 1
     return reached
@@ -231,8 +230,10 @@ def find_visits(
         for lane in range(WORDS):
             length = int(np.int64(by_lane[np.uint64(WORDS * room + lane)]))
             visits.counts[np.uint64(cluster * WORDS + lane)] = length
-            for done in range(0, length if listed + length + WORDS <= len(entries) else 0, WORDS):
-                store_words(entries, listed + done, load_wholes(by_lane, lane * room + done))
+            for done in range(
+                0, length if 2 * (listed + length + WORDS) <= len(entries) else 0, WORDS
+            ):
+                store_words(entries, 2 * (listed + done), load_wholes(by_lane, lane * room + done))
             listed += length
     visits.foreign_counts[thread] = strangers
     needed[thread, 0], needed[thread, 1] = listed + WORDS, paired
