@@ -26,7 +26,7 @@ def restore_rows(thread: int, threads: int, source: Floats, target: Floats) -> N
 
 @threaded
 def exchange_rows(
-    thread: int, threads: int, state: Floats, slots: Array, rows: Floats, is_read: bool
+    thread: int, threads: int, state: Array, slots: Array, rows: Array, is_read: bool
 ) -> None:
     """Between state[slots] and `rows`."""
     first, stop = share(thread, threads, 0, len(slots))

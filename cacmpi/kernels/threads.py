@@ -5,13 +5,13 @@ nested tuples that kernels work on. So a kernel's arguments are laid out in memo
 loop, which serves every kernel, hands their address to each thread.
 """
 
-import types as python_types
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from time import perf_counter_ns
+from types import FunctionType
 from typing import Any
 
 import numba
@@ -24,8 +24,9 @@ from cacmpi.arrays import Floats, Ints
 from cacmpi.kernels.jit import inline, intrinsic, kernel, parallel_kernel, routine
 
 ARGUMENT_WORDS = 512  # room for any kernel's arguments
+APART = 1024  # words after a thread's scratch, or a core would prefetch the next thread's
 _INT64 = ir.IntType(64)
-_ENTRY = ir.FunctionType(ir.VoidType(), [_INT64] * 4)  # arguments, thread, threads, results
+_ENTRY = ir.FunctionType(ir.DoubleType(), [_INT64] * 3)  # arguments, thread, threads
 
 
 @dataclass
@@ -62,28 +63,39 @@ def using_threads(count: int, cores: int | None = None) -> Iterator[Team]:
             numba.set_num_threads(before)
 
 
-def threaded(function: Callable[..., Any]) -> Callable[..., Floats]:
-    """Compile `function(thread, threads, *arguments)`, which Python calls as `f(*arguments)`.
-
-    The call returns the number that each thread has returned, or zeros.
+class Threaded:
+    """`function(thread, threads, *arguments)`, compiled. Python calls it as `f(*arguments)`, and
+    gets the sum of the numbers that the threads have returned.
     """
-    # Numba's cache knows a function by its name, and cannot keep one that has a closure.
-    scope = {"__name__": __name__, "_lay_out": _laying_out(routine(function)), "_enter": _enter}
-    start = python_types.FunctionType(_start.__code__, scope)
-    start.__qualname__ = f"{function.__module__}.{function.__name__}"
-    compiled = kernel(start)
 
-    def call(*arguments: Any) -> Floats:
-        team, memory = _TEAM.get(), np.empty(ARGUMENT_WORDS)
-        results, began = np.zeros(team.size), perf_counter_ns()
-        entry = compiled(memory, results, *arguments)
-        if team.size > 1:
-            began = perf_counter_ns()
-            _fork()(entry, memory, results)
-        team.shared += perf_counter_ns() - began
-        return results
+    def __init__(self, function: Callable[..., Any]) -> None:
+        # Numba's cache knows a function by its name, and cannot keep one that has a closure.
+        scope = {"__name__": __name__, "_lay_out": _laying_out(routine(function))}
+        start = FunctionType(_start.__code__, scope)
+        start.__qualname__ = f"{function.__module__}.{function.__name__}"
+        self._start = kernel(start)
 
-    return call
+    def __call__(self, *arguments: Any) -> float:
+        memory = np.empty(ARGUMENT_WORDS)
+        return _run(self._start(memory, *arguments), memory, arguments)
+
+    def bound(self, *arguments: Any) -> Callable[[], float]:
+        """For many calls with the same arguments, which Numba is slow to take from Python."""
+        memory = np.empty(ARGUMENT_WORDS)
+        return partial(_run, self._start(memory, *arguments), memory, arguments)
+
+
+threaded = Threaded
+
+
+def _run(entry: int, memory: Floats, arguments: Any) -> float:
+    """`memory` points into the `arguments`, which must live as long."""
+    team, began = _TEAM.get(), perf_counter_ns()
+    total = (
+        _one_thread(entry, memory, 0, 1) if team.size == 1 else _fork()(entry, memory, team.size)
+    )
+    team.shared += perf_counter_ns() - began
+    return total  # type: ignore[no-any-return]
 
 
 @inline
@@ -94,17 +106,20 @@ def share(thread: int, threads: int, first: int, stop: int) -> tuple[int, int]:
     return np.int64(first) + low, np.int64(first) + high  # type: ignore[return-value]
 
 
-def _start(memory: Floats, results: Floats, *arguments: Any) -> int:
-    entry = _lay_out(memory, arguments)  # type: ignore[name-defined]  # noqa: F821
-    if len(results) == 1:
-        _enter(entry, memory.ctypes.data, 0, 1, results.ctypes.data)
-    return entry  # type: ignore[no-any-return]
+def _start(memory: Floats, *arguments: Any) -> int:
+    return _lay_out(memory, arguments)  # type: ignore[name-defined, no-any-return]  # noqa: F821
 
 
-def _each_thread(entry: int, memory: Floats, results: Floats) -> None:
-    arguments, threads, out = memory.ctypes.data, len(results), results.ctypes.data
+@kernel
+def _one_thread(entry: int, memory: Floats, thread: int, threads: int) -> float:
+    return _enter(entry, memory.ctypes.data, thread, threads)  # type: ignore[no-any-return]
+
+
+def _each_thread(entry: int, memory: Floats, threads: int) -> float:
+    arguments, total = memory.ctypes.data, 0.0
     for thread in numba.prange(threads):
-        _enter(entry, arguments, thread, threads, out)
+        total += _enter(entry, arguments, thread, threads)
+    return total
 
 
 @cache
@@ -114,11 +129,11 @@ def _fork() -> Any:
 
 
 @intrinsic
-def _enter(typing: Any, entry: Any, arguments: Any, thread: Any, threads: Any, results: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.call(builder.inttoptr(values[0], _ENTRY.as_pointer()), values[1:])
+def _enter(typing: Any, entry: Any, arguments: Any, thread: Any, threads: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.call(builder.inttoptr(values[0], _ENTRY.as_pointer()), values[1:])
 
-    return types.void(*[types.int64] * 5), build
+    return types.float64(*[types.int64] * 4), build
 
 
 def _laying_out(body: Any) -> Any:
@@ -139,17 +154,18 @@ def _laying_out(body: Any) -> Any:
             entry = ir.Function(builder.module, _ENTRY, f"entry.{compiled.fndesc.mangled_name}")
             entry.linkage = "internal"
             inner = ir.IRBuilder(entry.append_basic_block())
-            address, thread, threads, results = entry.args
+            address, thread, threads = entry.args
             stored = inner.load(inner.inttoptr(address, layout.as_pointer()), align=8)
             given = [thread, threads, *cgutils.unpack_tuple(inner, stored)]
             callee = context.declare_function(builder.module, compiled.fndesc)
             returns = compiled.signature.return_type
             _, found = context.call_conv.call_function(inner, callee, returns, kinds, given)
-            if returns != types.none:
-                out = inner.inttoptr(results, ir.DoubleType().as_pointer())
-                found = context.cast(inner, found, returns, types.float64)
-                inner.store(found, inner.gep(out, [thread]))
-            inner.ret_void()
+            is_none = returns == types.none
+            inner.ret(
+                ir.DoubleType()(0)
+                if is_none
+                else context.cast(inner, found, returns, types.float64)
+            )
             return builder.ptrtoint(entry, _INT64)
 
         return types.int64(memory, arguments), build

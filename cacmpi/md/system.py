@@ -55,8 +55,8 @@ class System:
         sorted, apart from a common `drift` along x, Å. With None, they are not.
         """
         self.place_sites()
-        furthest = place(self.state, self.work, self.box, self.members, drift or 0.0).max()
-        return drift is not None and not furthest > (self.skin / 2) ** 2
+        given = self.state, self.work, self.box, self.members, drift or 0.0, self.skin / 2
+        return not place(*given) and drift is not None
 
     def sort(self) -> None:
         """Give the members, which were just placed, new rows in the order of the cells."""

@@ -85,7 +85,10 @@ class Widened:
         """Gives a function that takes so many steps of the run's own loop, with its output."""
         with TemporaryDirectory() as scratch:
             folder, guard = Path(window.domain.world.broadcast(scratch)), Guard(window)
-            setup, stored = describe_setup(self.plan, {}), replace(Stored(), step=self.step)
+            setup, stored = (
+                describe_setup(self.plan, {}),
+                Stored(replace(self._state, step=self.step)),
+            )
             recorder = Recorder(folder, self.plan, window, guard, setup, stored)
             given = window, guard, recorder, Progress(False), Deadline(None), self.step
             yield lambda steps: simulate(*given, self.step + steps)

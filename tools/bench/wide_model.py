@@ -32,7 +32,7 @@ class Ledger:
     """One rank's modelled time, by the phases of its stopwatch and by PARTS."""
 
     def __init__(self, world: "PollingWorld") -> None:
-        self._world, self._part = world, threads.kernel(_run_part)
+        self._world = world
         self.start()
 
     def start(self) -> None:
@@ -40,14 +40,15 @@ class Ledger:
         self.kernels = defaultdict(dict)  # by phase and entry: each part's time, over all calls
         self._open()
 
-    def fork(self, entry: int, memory: np.ndarray, results: np.ndarray) -> None:
-        began, times = thread_time(), np.zeros(len(results))
-        for part in range(len(results)):
+    def fork(self, entry: int, memory: np.ndarray, count: int) -> float:
+        began, times, total = thread_time(), np.zeros(count), 0.0
+        for part in range(count):
             start = thread_time()
-            self._part(entry, memory, part, results)
+            total += threads._one_thread(entry, memory, part, count)
             times[part] = thread_time() - start
         self._calls.append((entry, times))
         self._inside += thread_time() - began
+        return total
 
     def charge(self, phase: str) -> None:
         world = self._world
@@ -72,10 +73,6 @@ class PollingWorld(World):
         while not request.Test():
             os.sched_yield()
         self.polling, self.waits = self.polling + thread_time() - start, self.waits + 1
-
-
-def _run_part(entry, memory, part, results):
-    threads._enter(entry, memory.ctypes.data, part, len(results), results.ctypes.data)
 
 
 def _one_core() -> float:

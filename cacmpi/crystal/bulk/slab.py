@@ -118,7 +118,7 @@ class Slab:
             self.state[self._images[1]] = self.state[self._images[0]]
 
     def runaways(self, slots: Array, speed: float) -> int:
-        return int(count_runaways(self.state, slots, speed).sum())
+        return int(count_runaways(self.state, slots, speed))
 
     def speeds(self, slots: Array) -> Floats:
         return np.linalg.norm(self.state[slots, VELOCITY : VELOCITY + 3], axis=1)

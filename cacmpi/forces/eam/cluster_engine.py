@@ -1,5 +1,6 @@
 """Embedded-atom forces on clusters."""
 
+from collections.abc import Callable
 from time import perf_counter_ns
 
 import numpy as np
@@ -15,6 +16,7 @@ from cacmpi.forces.eam.kernels.clusters import (
 from cacmpi.forces.eam.kernels.collecting import embed, write_bonds, write_forces
 from cacmpi.forces.eam.single_tables import on_cache_lines
 from cacmpi.kernels.clock import ATOMS
+from cacmpi.kernels.threads import APART
 from cacmpi.kernels.words import WORDS
 from cacmpi.md.clusters.kernels.layout import SLOPE, SUMS
 from cacmpi.md.clusters.system import ClusterSystem
@@ -23,6 +25,7 @@ from cacmpi.md.clusters.system import ClusterSystem
 class ClusterEngine:
     def __init__(self, system: ClusterSystem, tables: SingleTables) -> None:
         self._system, self._tables = system, on_cache_lines(tables)
+        self._stages: tuple[Callable[[], float], ...] = ()
         self._sizes: tuple[object, ...] = ()
         self.was_too_steep = False  # two atoms have been closer than the tables hold
 
@@ -36,24 +39,32 @@ class ClusterEngine:
         room = (self._system.listing.most_partners * WORDS + 2) * WORDS
         sizes = visits.entries.shape, len(visits.counts), visits.foreign.size, room
         if sizes != self._sizes:
+            self._stages = ()
             self._sizes, self._work = sizes, Work(*[np.empty(0)] * 5)  # never two in memory
             self._work = Work(
                 aligned_words((len(visits.partner_counts) + visits.foreign.size) * SUMS),
                 np.empty_like(visits.entries),
                 np.empty_like(visits.counts),
                 aligned_words(threads * 4 * room).reshape(threads, 4, room),
-                aligned_words(threads * 3 * WORDS**2).reshape(threads, -1),
+                aligned_words(threads * (3 * WORDS**2 + APART)).reshape(threads, -1),
             )
+        system, tables, work = self._system, self._tables, self._work
+        given = system.clusters, visits, tables
+        self._stages = (
+            add_scalars.bound(system.scales, *given, tables.densities, work),
+            embed.bound(*given, work),
+            add_forces.bound(system.scales, *given, work),
+            write_forces.bound(*given, work.sums, system.atoms.forces),
+        )
 
     def find_forces(self, clocks: Ints, energies: bool) -> None:
-        start, system, tables, work = perf_counter_ns(), self._system, self._tables, self._work
-        given = system.clusters, system.listing.visits, tables
-        self.was_too_steep |= bool(add_scalars(system.scales, *given, tables.densities, work).any())
-        embed(*given, work)
-        if system.ghosts is not None:
-            system.ghosts.share(system.clusters.words, SLOPE, 1)
-        add_forces(system.scales, *given, work)
-        write_forces(*given, work.sums, system.atoms.forces)
+        start, (densities, embedding, forces, finish) = perf_counter_ns(), self._stages
+        self.was_too_steep |= bool(densities())
+        embedding()
+        if (ghosts := self._system.ghosts) is not None:
+            ghosts.share(SLOPE, 1)
+        forces()
+        finish()
         clocks[ATOMS] += perf_counter_ns() - start
 
     def probe(self) -> Array:

@@ -4,14 +4,18 @@ Only their positions, and in mid-step what the engine needs of them, are exchang
 cut is computed on both ranks, so no force has to be sent back.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from time import perf_counter_ns
 from typing import Protocol
 
 import numpy as np
 
 from cacmpi.arrays import Array, Ints
+from cacmpi.kernels.copying import exchange_rows
+from cacmpi.kernels.threads import current_team
 from cacmpi.md.clusters.kernels.placing import copy_words, select
+
+Transfers = Sequence[tuple[int, Array]]  # each to or from a rank
 
 
 class Ranks(Protocol):
@@ -20,9 +24,7 @@ class Ranks(Protocol):
 
     def sum(self, array: Array) -> Array: ...
     def max(self, array: Array) -> Array: ...
-    def exchange(
-        self, sends: Sequence[tuple[int, Array]], receives: Sequence[tuple[int, Array]]
-    ) -> None: ...
+    def exchange(self, sends: Transfers, receives: Transfers) -> None: ...
 
 
 class Ghosts:
@@ -59,46 +61,50 @@ class Ghosts:
         self._atoms = np.concatenate([np.empty(0, np.uint32), *parts])
         sent, received = np.zeros((2, len(parts), 1), np.int64)
         sent[:, 0] = [len(part) for part in parts]
-        self._exchange(list(sent), list(received))
+        self._exchange(*(list(zip(self._peers, part, strict=True)) for part in (sent, received)))
         self._counts = sent[:, 0], received[:, 0]
-        self._boxes: dict[int, list[tuple[Array, list[Array]]]] = {}
-        (outbox, sends), (inbox, receives) = self._boxes_of(2)
-        keys.take(self._atoms, axis=0, out=outbox, mode="clip")
+        (outbox, sends), (inbox, receives) = self._boxes(2)
+        exchange_rows(keys, self._atoms, outbox, True)
         self._exchange(sends, receives)
         return inbox
 
-    def link(self, places: Array, owned: int) -> None:
-        """`places` are those of the owned atoms, and then of the ghosts."""
-        self._sent, self._received = places[self._atoms], places[owned:]
+    def link(self, words: Array, places: Array, owned: int) -> None:
+        """`places` are those of the owned atoms, and then of the ghosts, in the clusters' `words`.
+        """
+        self._words, self._received = words, places[owned:]
+        self._sent = np.empty(len(self._atoms), np.uint32)
+        exchange_rows(places[:, None], self._atoms, self._sent[:, None], True)
+        self._routes: dict[
+            int, tuple[Callable[[], float], Transfers, Transfers, Callable[[], float]]
+        ] = {}
 
-    def share(self, words: Array, first: int, count: int) -> None:
+    def share(self, first: int, count: int) -> None:
         """Give the ghosts `count` vectors of their owners' words, from that at `first` on."""
-        (outbox, sends), (inbox, receives) = self._boxes_of(count)
-        copy_words(words, self._sent, first, outbox, True)
+        if first not in self._routes:
+            (outbox, sends), (inbox, receives) = self._boxes(count)
+            pack = copy_words.bound(self._words, self._sent, first, outbox, True)
+            unpack = copy_words.bound(self._words, self._received, first, inbox, False)
+            self._routes[first] = pack, sends, receives, unpack
+        pack, sends, receives, unpack = self._routes[first]
+        pack()
         self._exchange(sends, receives)
-        copy_words(words, self._received, first, inbox, False)
+        unpack()
 
-    def _boxes_of(self, width: int) -> list[tuple[Array, list[Array]]]:
+    def _boxes(self, width: int) -> Iterator[tuple[Array, Transfers]]:
         """For sending and for receiving: rows of that width, and each peer's part of them."""
-        if width not in self._boxes:
-            whole = [np.empty((counts.sum(), width), np.int32) for counts in self._counts]
-            self._boxes[width] = [
-                (rows, np.split(rows, counts.cumsum())[:-1])
-                for rows, counts in zip(whole, self._counts, strict=True)
-            ]
-        return self._boxes[width]
+        for counts in self._counts:
+            rows = np.empty((counts.sum(), width), np.int32)
+            yield rows, list(zip(self._peers, np.split(rows, counts.cumsum()), strict=False))
 
-    def _exchange(self, sends: list[Array], receives: list[Array]) -> None:
+    def _exchange(self, sends: Transfers, receives: Transfers) -> None:
         start = perf_counter_ns()
-        self.ranks.exchange(
-            *(list(zip(self._peers, part, strict=True)) for part in (sends, receives))
-        )
+        self.ranks.exchange(sends, receives)
         self.waited += perf_counter_ns() - start
 
 
 def _between(keys: Array, low: int, high: int) -> Array:
-    nothing = np.empty(0, np.uint32)
-    counts: Ints = select(keys, low, high, np.empty(0, np.int64), nothing).astype(np.int64)
-    found = np.empty(counts.sum(), np.uint32)
-    select(keys, low, high, counts.cumsum() - counts, found)
+    starts = np.zeros(current_team().size + 1, np.int64)
+    select(keys, low, high, starts, np.empty(0, np.uint32))
+    found = np.empty(starts.cumsum(out=starts)[-1], np.uint32)
+    select(keys, low, high, starts, found)
     return found

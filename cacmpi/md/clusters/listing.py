@@ -3,12 +3,12 @@
 import numpy as np
 
 from cacmpi.arrays import Array
+from cacmpi.kernels.threads import APART
 from cacmpi.kernels.words import WORDS
 from cacmpi.md.clusters.kernels.layout import Clusters, Pencils, Scales, Visits
 from cacmpi.md.clusters.kernels.search import Scratch, Search, find_visits
 
 HEADROOM = 1.2  # so that it seldom has to grow; memory that is never written costs nothing
-LINE = 16  # words that keep two threads' scratch out of one cache line
 
 
 class Listing:
@@ -28,7 +28,7 @@ class Listing:
         while True:
             if count > len(self.visits.partner_counts):
                 self.visits = self._allocate(count)
-            by_lane = np.empty((threads, (self.most_partners + 2) * WORDS + LINE), np.uint32)
+            by_lane = np.empty((threads, (self.most_partners + 2) * WORDS + APART), np.uint32)
             search = searches(threads, scales, pencils, radius, self.most_partners)
             scratch = Scratch(
                 *search, by_lane, np.zeros((threads, count * (threads > 1)), np.int32)

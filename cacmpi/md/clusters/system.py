@@ -6,7 +6,7 @@ import numpy as np
 
 from cacmpi.arrays import Array, Floats, aligned_words
 from cacmpi.kernels.simd import LANES
-from cacmpi.kernels.threads import current_team
+from cacmpi.kernels.threads import APART, current_team
 from cacmpi.kernels.words import WORDS
 from cacmpi.md.clusters.ghosts import Ghosts
 from cacmpi.md.clusters.kernels import grouping, neighbours, placing
@@ -71,7 +71,7 @@ class ClusterSystem:
         is_listed = self._is_sorted and self._listed_for in (None, self.moving)
         is_outdated = drift is None or not is_listed or self._fill(drift, False)
         if self.ghosts is not None and not (is_outdated := self.ghosts.any(is_outdated)):
-            self.ghosts.share(self.clusters.words, X, 4)
+            self.ghosts.share(X, 4)
         return not is_outdated
 
     def sort(self) -> None:
@@ -91,23 +91,23 @@ class ClusterSystem:
             self._slots[atoms],
             self.threads,
         )
-        wanted, room, most = (int(slots[0]), int(slots[-1]) + 1) if len(slots) else (0, 0), 0, 128
-        while most > room:
-            room = most
+        wanted, room = (int(slots[0]), int(slots[-1]) + 1) if len(slots) else (0, 0), 64
+        while True:
+            room *= 2
             counts = np.empty((threads, 3, room * WORDS), np.int32)
             shells = (
-                np.zeros((threads, 4, 2 * LANES)),
+                np.zeros((threads, 4 + APART // 32, 2 * LANES)),
                 np.empty((threads, 4, room * WORDS + LANES)),
-                np.zeros((threads, 4 * LANES), np.int64),
+                np.zeros((threads, 2 * LANES + APART // 2), np.int64),
             )
             scratch = searches(threads, self.scales, self.pencils, radius, room), counts, shells
             given = self.scales, self.pencils, self.clusters, radius, wanted
-            most = int(neighbours.classify(*given, *scratch, found).max())
-        return found
+            if not neighbours.classify(*given, *scratch, found):
+                return found
 
     def _fill(self, drift: float, is_new: bool) -> bool:
         given = self.state, self.scales, self.clusters, drift, self.skin / 2, is_new
-        return bool(placing.place(*given).any())
+        return bool(placing.place(*given))
 
     def _group(self) -> None:
         self._is_sorted = False
@@ -141,8 +141,8 @@ class ClusterSystem:
         self.pencils = pencils
         self._fill(0.0, True)
         if self.ghosts is not None:
-            self.ghosts.link(places, len(slots))
-            self.ghosts.share(self.clusters.words, X, 4)
+            self.ghosts.link(self.clusters.words, places, len(slots))
+            self.ghosts.share(X, 4)
 
     def _pencils_for(self, scales: Scales) -> Pencils:
         """They are numbered along strips, so that a thread's share is a compact tile."""

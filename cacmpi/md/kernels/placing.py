@@ -12,12 +12,19 @@ from cacmpi.md.kernels.layout import FORCE, ROW, VELOCITY, WIDTH, Box, Members
 
 @threaded
 def place(
-    thread: int, threads: int, state: Floats, work: Floats, box: Box, members: Members, drift: float
-) -> float:
+    thread: int,
+    threads: int,
+    state: Floats,
+    work: Floats,
+    box: Box,
+    members: Members,
+    drift: float,
+    limit: float,
+) -> bool:
     """Fill the atoms' rows, with zero forces. The rows of the sites must be filled already.
 
-    Returns the largest squared distance that a member has gone since it was sorted. Only relative
-    motion outdates a pair list, so that is counted from a common `drift` along x, Å.
+    Returns whether a member has gone over `limit` since it was sorted. Only relative motion
+    outdates a pair list, so that is counted from a common `drift` along x; Å.
     """
     sites, furthest = len(members.places) - len(members.slots), 0.0
     grid = make_row(box[0][2], box[1][2], box[2][2], 1.0)
@@ -36,7 +43,7 @@ def place(
             store(work, at + FORCE, zero)
         gone = (position - site - load_row(members.sorted_at, 3 * member) - common) * axes
         furthest = max(furthest, total(gone * gone))
-    return furthest
+    return furthest > limit * limit
 
 
 @kernel

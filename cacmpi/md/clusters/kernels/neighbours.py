@@ -55,9 +55,9 @@ def classify(
     counts: Array,
     shells: tuple[Floats, Floats, Ints],
     out: Array,
-) -> int:
+) -> bool:
     """out[slot] gets its structure and coordination, from the atoms within `radius`, in that range
-    of `slots`. The clusters must just have been sorted. Returns the most that were near one.
+    of `slots`. The clusters must just have been sorted. Returns whether it lacked room.
     """
     first, stop = share(thread, threads, 0, len(clusters.masks))
     search, found = Search(searches.around[thread], searches.found[thread]), counts[thread]
@@ -79,4 +79,4 @@ def classify(
                     for axis in range(3):
                         shell.unsorted[axis, one] = found[axis, one] * scales.units[axis]
                 out[slot, 0], out[slot, 1] = identify(shell, count)
-    return most
+    return most > len(search.found)

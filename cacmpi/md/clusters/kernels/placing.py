@@ -93,15 +93,19 @@ def place(
 @threaded
 def select(
     thread: int, threads: int, keys: Array, low: int, high: int, starts: Ints, found: Array
-) -> int:
-    """The atoms whose x has a key in that range go to found[starts[thread]:], or are counted."""
+) -> None:
+    """The atoms whose x has a key in that range go to found[starts[thread]:].
+
+    If `found` is empty, starts[thread + 1] gets how many there are.
+    """
     (first, stop), count = share(thread, threads, 0, len(keys)), 0
     for atom in range(np.uint64(first), np.uint64(stop)):
         if low <= keys[atom, 0] <= high:
             if len(found):
                 found[starts[thread] + count] = atom
             count += 1
-    return count
+    if not len(found):
+        starts[thread + 1] = count
 
 
 @threaded
