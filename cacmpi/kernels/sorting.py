@@ -19,24 +19,3 @@ def shell_sort(values: Ints) -> None:
                 values[np.uint64(at)] = values[np.uint64(at - gap)]
                 at -= gap
             values[np.uint64(at)] = value
-
-
-@routine
-def nth_least(values: Ints, n: int) -> int:
-    """Counted from 0, by Hoare's selection, which reorders them."""
-    low, high = 0, len(values) - 1
-    while low < high:
-        pivot, left, right = values[(low + high) // 2], low, high
-        while left <= right:
-            while values[np.uint64(left)] < pivot:
-                left += 1
-            while values[np.uint64(right)] > pivot:
-                right -= 1
-            if left <= right:
-                values[left], values[right] = values[right], values[left]
-                left, right = left + 1, right - 1
-        if right < n:
-            low = left
-        if n < left:
-            high = right
-    return values[n]  # type: ignore[no-any-return]

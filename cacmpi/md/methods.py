@@ -5,14 +5,14 @@
 
 from collections.abc import Callable
 from math import exp, sqrt
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from cacmpi.arrays import Array, Floats, Ints
 from cacmpi.kernels.clock import ATOMS, ELEMENTS, THERMOSTAT
 from cacmpi.kernels.langevin import NORMALS
-from cacmpi.kernels.threads import current_team
+from cacmpi.kernels.threads import APART, Threaded, current_team
 from cacmpi.md.kernels import motion
 from cacmpi.md.kernels.layout import Atoms
 from cacmpi.physics.units import BOLTZMANN
@@ -24,16 +24,30 @@ class Method(Protocol):
     def apply(self, atoms: Atoms, step: int) -> None: ...
 
 
+class _Repeated:
+    """A kernel on the atoms, with its other arguments. It is bound anew when they are sorted."""
+
+    def __init__(self, kernel: Threaded, *arguments: Any) -> None:
+        self._kernel, self._arguments = kernel, arguments
+        self._atoms: Atoms | None = None
+
+    def __call__(self, atoms: Atoms) -> None:
+        if atoms is not self._atoms:
+            self._atoms, self._call = atoms, self._kernel.bound(atoms, *self._arguments)
+        self._call()
+
+
 class Free:
     """Newton's equations."""
 
     account = ATOMS
 
     def __init__(self, atoms: range, masses: Floats, dt: float) -> None:
-        self._arguments = atoms.start, atoms.stop, np.outer(dt / masses, [1, 1, 1, 0]), dt
+        kicks = np.outer(dt / masses, [1, 1, 1, 0])
+        self._move = _Repeated(motion.leapfrog, atoms.start, atoms.stop, kicks, dt)
 
     def apply(self, atoms: Atoms, step: int) -> None:
-        motion.leapfrog(atoms, *self._arguments)
+        self._move(atoms)
 
 
 class Rigid:
@@ -42,10 +56,10 @@ class Rigid:
     account = ATOMS
 
     def __init__(self, atoms: range, dt: float) -> None:
-        self._arguments = atoms.start, atoms.stop, dt
+        self._move = _Repeated(motion.coast, atoms.start, atoms.stop, dt)
 
     def apply(self, atoms: Atoms, step: int) -> None:
-        motion.coast(atoms, *self._arguments)
+        self._move(atoms)
 
 
 class Thermostat(NamedTuple):
@@ -64,10 +78,14 @@ class Langevin:
         spread = sqrt((1 - decay**2) * BOLTZMANN * thermostat.temperature)
         noise = np.where(np.arange(3) < thermostat.axes, spread, 0.0)
         bath = motion.Bath(float(thermostat.velocity), decay, noise, thermostat.key, NORMALS)
-        self._arguments = atoms.start, atoms.stop, masses, dt, bath
+        self._step = np.zeros(1, np.int64)
+        self._move = _Repeated(
+            motion.langevin, atoms.start, atoms.stop, masses, dt, bath, self._step
+        )
 
     def apply(self, atoms: Atoms, step: int) -> None:
-        motion.langevin(atoms, *self._arguments, step)
+        self._step[0] = step
+        self._move(atoms)
 
 
 class Drag:
@@ -87,14 +105,15 @@ class Drag:
         steps: range = range(2**62),
     ) -> None:
         """`starts` are the slots that bound the groups, and `share` of the gap goes in a step."""
-        self._starts, self._masses, self._steps = starts, masses, steps
-        self._pull = float(velocity), share
+        self._steps = steps if len(starts) > 1 else range(0)
+        sums = np.empty((current_team().size, len(starts) + APART // 32, 2), np.int64)
+        self._weigh = _Repeated(motion.weigh_groups, starts, masses, sums)
+        self._pull = _Repeated(motion.drag, starts, sums, float(velocity), share)
 
     def apply(self, atoms: Atoms, step: int) -> None:
-        if step in self._steps and len(self._starts) > 1:
-            sums = np.empty((current_team().size, len(self._starts), 2), np.int64)
-            motion.weigh_groups(atoms.state, self._starts, self._masses, sums)
-            motion.drag(atoms.state, self._starts, sums, *self._pull)
+        if step in self._steps:
+            self._weigh(atoms)
+            self._pull(atoms)
 
 
 class Nodes:
@@ -115,10 +134,10 @@ class Descent:
     account = ATOMS
 
     def __init__(self, atoms: range, spring: float, longest: float) -> None:
-        self._arguments = atoms.start, atoms.stop, spring, longest
+        self._move = _Repeated(motion.creep, atoms.start, atoms.stop, spring, longest)
 
     def apply(self, atoms: Atoms, step: int) -> None:
-        motion.creep(atoms, *self._arguments)
+        self._move(atoms)
 
 
 class Wall:

@@ -42,10 +42,10 @@ STEP = 0.002  # ps
 
 
 def narrow_shock() -> Path:
-    """60 nm by 5 nm of Cu with 4 nm grains, once its window has been moving for a while."""
+    """60 nm by 5.2 nm of Cu with 4 nm grains, once its window has been moving for a while."""
     if not NARROW.exists():
         timing = {"time": {"step": STEP, "duration": 9}, "window": {"follow": "leading"}}
-        config = cacmpi.make_config(grains("4 nm", "60 nm", "5 nm") | PISTON | timing)
+        config = cacmpi.make_config(grains("4 nm", "60 nm", "5.2 nm") | PISTON | timing)
         cacmpi.run(config, NARROW, world=World.serial(), quiet=True, threads="auto")
     return NARROW
 
@@ -156,7 +156,7 @@ def size() -> None:
     """On one core, from the command line. The small run is timed before and after the large one."""
     _two_jobs("4.5 nm")  # in case the kernels have to be compiled
     (few, before, _), (atoms, seconds, memory), (_, after, _) = map(
-        _two_jobs, ("4.5 nm", "30 nm", "4.5 nm")
+        _two_jobs, ("4.5 nm", "31.2 nm", "4.5 nm")
     )
     report(
         f"{atoms:,} atoms: peak memory of the process", memory / atoms, " bytes an atom", "≤ 500"

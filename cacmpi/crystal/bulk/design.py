@@ -15,7 +15,8 @@ from cacmpi.crystal.protocol import Design
 from cacmpi.crystal.sizes import with_columns, with_sizes, with_values
 from cacmpi.sample.tile.tile import Prepared
 
-DISORDERING_VELOCITY = 0.16  # of the sound speed: about where a perfect crystal yields at once
+DISORDERING_VELOCITY = 0.2  # of the sound speed: beyond it a perfect crystal yields at once
+WIDE = 100.0  # Å: such a sample is meant to yield or break, and needs threads
 
 
 def design(
@@ -42,17 +43,18 @@ def design(
     return replace(
         found,
         config=config,
-        model=replace(model, config=config, is_mixed=_is_mixed(model)),
+        model=replace(model, config=config, is_mixed=_is_mixed(model, mesh)),
         notices=(*notices, *found.notices, *rounded),
         calibration=stored or None,
         block=material.block,
     )
 
 
-def _is_mixed(model: Bulk) -> bool:
+def _is_mixed(model: Bulk, mesh: Mesh) -> bool:
     """Under `auto`, unless the stencil is the faster: in a perfect crystal that stays in order."""
     config, sample = model.config, model.sample
     if config.precision != "auto" or not config.allows_mixed:
         return config.precision == "mixed"
     is_strong = model.sides[0].velocity > DISORDERING_VELOCITY * sample.sound_speed
-    return not sample.is_on_sites or (model.loading.stride.sorts and is_strong)
+    is_wide = bool(mesh.widths.min() >= WIDE)
+    return not sample.is_on_sites or (model.loading.stride.sorts and (is_strong or is_wide))

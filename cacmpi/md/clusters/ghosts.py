@@ -5,6 +5,7 @@ cut is computed on both ranks, so no force has to be sent back.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate
 from time import perf_counter_ns
 from typing import Protocol
 
@@ -62,7 +63,7 @@ class Ghosts:
         sent, received = np.zeros((2, len(parts), 1), np.int64)
         sent[:, 0] = [len(part) for part in parts]
         self._exchange(*(list(zip(self._peers, part, strict=True)) for part in (sent, received)))
-        self._counts = sent[:, 0], received[:, 0]
+        self._starts = [[0, *accumulate(counts[:, 0].tolist())] for counts in (sent, received)]
         (outbox, sends), (inbox, receives) = self._boxes(2)
         exchange_rows(keys, self._atoms, outbox, True)
         self._exchange(sends, receives)
@@ -75,26 +76,29 @@ class Ghosts:
         self._sent = np.empty(len(self._atoms), np.uint32)
         exchange_rows(places[:, None], self._atoms, self._sent[:, None], True)
         self._routes: dict[
-            int, tuple[Callable[[], float], Transfers, Transfers, Callable[[], float]]
+            tuple[int, int], tuple[Callable[[], float], Transfers, Transfers, Callable[[], float]]
         ] = {}
 
     def share(self, first: int, count: int) -> None:
         """Give the ghosts `count` vectors of their owners' words, from that at `first` on."""
-        if first not in self._routes:
+        if (first, count) not in self._routes:
             (outbox, sends), (inbox, receives) = self._boxes(count)
             pack = copy_words.bound(self._words, self._sent, first, outbox, True)
             unpack = copy_words.bound(self._words, self._received, first, inbox, False)
-            self._routes[first] = pack, sends, receives, unpack
-        pack, sends, receives, unpack = self._routes[first]
+            self._routes[first, count] = pack, sends, receives, unpack
+        pack, sends, receives, unpack = self._routes[first, count]
         pack()
         self._exchange(sends, receives)
         unpack()
 
     def _boxes(self, width: int) -> Iterator[tuple[Array, Transfers]]:
         """For sending and for receiving: rows of that width, and each peer's part of them."""
-        for counts in self._counts:
-            rows = np.empty((counts.sum(), width), np.int32)
-            yield rows, list(zip(self._peers, np.split(rows, counts.cumsum()), strict=False))
+        for starts in self._starts:
+            rows = np.empty((starts[-1], width), np.int32)
+            yield (
+                rows,
+                [(peer, rows[starts[n] : starts[n + 1]]) for n, peer in enumerate(self._peers)],
+            )
 
     def _exchange(self, sends: Transfers, receives: Transfers) -> None:
         start = perf_counter_ns()

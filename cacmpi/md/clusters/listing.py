@@ -1,5 +1,7 @@
 """The memory of the list of visits, and making the list anew."""
 
+from math import prod
+
 import numpy as np
 
 from cacmpi.arrays import Array
@@ -28,10 +30,8 @@ class Listing:
         while True:
             if count > len(self.visits.partner_counts):
                 self.visits = self._allocate(count)
-            by_lane = np.empty((threads, (self.most_partners + 2) * WORDS + APART), np.uint32)
-            search = searches(threads, scales, pencils, radius, self.most_partners)
             scratch = Scratch(
-                *search, by_lane, np.zeros((threads, count * (threads > 1)), np.int32)
+                *searches(threads, scales, pencils, radius, self.most_partners), *self._scratch
             )
             find_visits(scales, pencils, clusters, radius, scratch, self.visits, needed)
             if (is_short := needed.max(axis=0) > self._room).any():
@@ -43,6 +43,8 @@ class Listing:
 
     def _allocate(self, clusters: int) -> Visits:
         clusters = int(HEADROOM * clusters)
+        by_lane = self._rows((self.most_partners + 2) * WORDS + APART)
+        self._scratch = by_lane, np.zeros((self._threads, clusters * (self._threads > 1)), np.int32)
         entries, partners, foreign = (self._rows(size) for size in self._room[:3])
         counts = np.empty(clusters * WORDS, np.uint16), np.empty(clusters, np.uint16)
         return Visits(
@@ -55,6 +57,8 @@ class Listing:
 
 def searches(threads: int, scales: Scales, pencils: Pencils, radius: float, room: int) -> Search:
     """With a row for each thread, and `room` for so many clusters near one."""
-    sides = 2**32 * np.array(scales.units[1:]) / pencils.shape
-    around = int((2 * (radius // sides) + 5).prod())
+    sides = (
+        2**32 * unit / count for unit, count in zip(scales.units[1:], pencils.shape, strict=True)
+    )
+    around = prod(2 * int(radius / side) + 5 for side in sides)
     return Search(np.empty((threads, around, 3), np.int64), np.empty((threads, room, 2), np.int64))

@@ -1,5 +1,6 @@
 """One rank's atoms in clusters. It serves an integrator as a `System` does."""
 
+from collections.abc import Callable
 from math import ceil, sqrt
 
 import numpy as np
@@ -33,6 +34,7 @@ class ClusterSystem:
     sites = 0
     clusters: Clusters
     atoms: Atoms
+    _place: Callable[[], float]
 
     def __init__(
         self,
@@ -55,6 +57,7 @@ class ClusterSystem:
         self.listing = Listing(self.threads)
         self._slots, self._memory = slots.astype(np.uint32), self._allocate(0)
         self._pencils: Pencils | None = None
+        self._moved = np.zeros(2)  # as `placing.place` takes it
         self._is_sorted = False
         self._listed_for: range | None = None
         self._use(0, np.zeros(len(slots), np.uint32))
@@ -71,7 +74,7 @@ class ClusterSystem:
         is_listed = self._is_sorted and self._listed_for in (None, self.moving)
         is_outdated = drift is None or not is_listed or self._fill(drift, False)
         if self.ghosts is not None and not (is_outdated := self.ghosts.any(is_outdated)):
-            self.ghosts.share(X, 4)
+            self.ghosts.share(X, 3)
         return not is_outdated
 
     def sort(self) -> None:
@@ -106,8 +109,8 @@ class ClusterSystem:
                 return found
 
     def _fill(self, drift: float, is_new: bool) -> bool:
-        given = self.state, self.scales, self.clusters, drift, self.skin / 2, is_new
-        return bool(placing.place(*given))
+        self._moved[:] = drift, is_new
+        return bool(self._place())
 
     def _group(self) -> None:
         self._is_sorted = False
@@ -124,12 +127,14 @@ class ClusterSystem:
         active = int(spans[:, 2].min()) - radius, int(spans[:, 3].max()) + radius
 
         # A counting sort into pencils, in which each thread fills its own part of each.
-        counts = np.zeros((self.threads, len(pencils.cells)), np.int32)
-        grouping.deal((keys, ghosts), counts, np.empty(0, np.int64))
-        through = counts.cumsum(axis=0, dtype=np.int32)
-        starts = np.append(0, through[-1].cumsum(dtype=np.int64))
-        order = np.empty(starts[-1], np.int64)
-        grouping.deal((keys, ghosts), through - counts + starts[:-1].astype(np.int32), order)
+        counts = np.empty((self.threads, len(pencils.cells) + APART), np.int32)
+        starts, order = (
+            np.zeros(len(pencils.cells) + 1, np.int64),
+            np.empty(len(keys) + len(ghosts), np.int64),
+        )
+        grouping.deal((keys, ghosts), counts, starts, order[:0])
+        grouping.count_before(counts, starts[1:])
+        grouping.deal((keys, ghosts), counts, starts.cumsum(out=starts), order)
         del keys
 
         grouping.sort_pencils(order, starts, pencils.clusters[1:])
@@ -139,6 +144,9 @@ class ClusterSystem:
         given = order, starts, pencils, scales, self._reference, slots, len(self.state)
         grouping.fill_clusters(*given, active, self.clusters, places)
         self.pencils = pencils
+        self._place = placing.place.bound(
+            self.state, scales, self.clusters, self.skin / 2, self._moved
+        )
         self._fill(0.0, True)
         if self.ghosts is not None:
             self.ghosts.link(self.clusters.words, places, len(slots))

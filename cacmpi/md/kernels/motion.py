@@ -88,9 +88,10 @@ def langevin(
     masses: Floats,
     dt: float,
     bath: Bath,
-    step: int,
+    step: Ints,
 ) -> None:
-    stream, (low, high) = step_stream(bath.key, step), share(thread, threads, first, stop)
+    """`step` holds its number."""
+    stream, (low, high) = step_stream(bath.key, step[0]), share(thread, threads, first, stop)
     for atom in range(np.uint64(low), np.uint64(high)):
         row, force = atoms.state[atoms.slots[atom]], force_of(atoms, atom)
         species, bits = np.uint64(row[SPECIES]), site_bits(stream, np.uint64(np.int64(row[SITE])))
@@ -104,12 +105,13 @@ def langevin(
 
 @threaded
 def weigh_groups(
-    thread: int, threads: int, state: Floats, starts: Ints, masses: Floats, sums: Ints
+    thread: int, threads: int, atoms: Atoms, starts: Ints, masses: Floats, sums: Ints
 ) -> None:
     """sums[thread, n] gets its part of the mass and the momentum along x of group n, in quanta.
 
     Group n has the slots starts[n]..starts[n + 1].
     """
+    state = atoms.state
     for group in range(len(starts) - 1):
         (low, high), mass, momentum = share(thread, threads, starts[group], starts[group + 1]), 0, 0
         for slot in range(np.uint64(low), np.uint64(high)):
@@ -120,7 +122,7 @@ def weigh_groups(
 
 @threaded
 def drag(
-    thread: int, threads: int, state: Floats, starts: Ints, sums: Ints, velocity: float, part: float
+    thread: int, threads: int, atoms: Atoms, starts: Ints, sums: Ints, velocity: float, part: float
 ) -> None:
     """Take that `part` of each group's mean velocity along x to `velocity`, given its `sums`."""
     for group in range(len(starts) - 1):
@@ -130,7 +132,7 @@ def drag(
         change = part * (velocity - momentum / mass)
         low, high = share(thread, threads, starts[group], starts[group + 1])
         for slot in range(np.uint64(low), np.uint64(high)):
-            state[slot, VELOCITY] += change
+            atoms.state[slot, VELOCITY] += change
 
 
 @kernel

@@ -18,7 +18,7 @@ from cacmpi.crystal.bulk.slab import Slab
 from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.errors import Notice, RunError
 from cacmpi.kernels.copying import clear_rows, copy_rows
-from cacmpi.kernels.threads import current_team
+from cacmpi.kernels.threads import APART, current_team
 from cacmpi.md.kernels.layout import VELOCITY
 from cacmpi.md.kernels.motion import set_velocities
 from cacmpi.physics.units import GPA
@@ -97,13 +97,11 @@ class Sort:
         if len(out):
             ends[::-1, 0] = np.minimum.accumulate(ends[::-1, 0])
             ends[:, 1] = np.maximum.accumulate(ends[:, 1])
-            # No column overlaps one beyond `reach`, so this holds all atoms near a boundary.
-            scratch = np.empty(
-                (current_team().size, 2 * (self._model.reach + 1) * size + 1), np.int64
-            )
+            scratch = np.empty((current_team().size, max(size, dealing.BINS) + APART), np.int64)
             boundaries = np.empty(len(out) // size + 1, np.int64)
             dealing.find_boundaries(keys, ends, wanted - first, scratch, boundaries)
-            sites = first % len(mesh.across), mesh.across, spacing
+            # The stencil needs a crystal in the order of its sites.
+            sites = first % len(mesh.across), mesh.across, spacing, not self._model.is_mixed
             dealing.deal(rows, keys, ends, boundaries, wanted - first, *sites, scratch, out)
 
 

@@ -92,19 +92,36 @@ def find_keys(
 
 @threaded
 def deal(
-    thread: int, threads: int, keys: tuple[Array, Array], next_free: Array, order: Ints
+    thread: int, threads: int, keys: tuple[Array, Array], counts: Array, starts: Ints, order: Ints
 ) -> None:
-    """Put each member at next_free[thread, its pencil] of `order`. If that is empty, only count."""
-    mine, base = next_free[thread], 0
+    """Put each member in `order`, counts[thread, its pencil] after that pencil's start.
+
+    If `order` is empty, only count.
+    """
+    mine, base = counts[thread], 0
+    if not len(order):
+        mine[:] = 0
     for part in keys:
         first, stop = share(thread, threads, 0, len(part))
         for member in range(np.uint64(first), np.uint64(stop)):
             pencil = np.uint32(part[member, 1])
             if len(order):
                 word = np.int64(part[member, 0]) << 32 | base + np.int64(member)
-                order[np.uint32(mine[pencil])] = word
+                order[np.uint64(starts[pencil] + mine[pencil])] = word
             mine[pencil] += 1
         base += len(part)
+
+
+@threaded
+def count_before(thread: int, threads: int, counts: Array, totals: Ints) -> None:
+    """Replace each of (thread, pencil) `counts` by that of the threads before, and find `totals`.
+    """
+    first, stop = share(thread, threads, 0, len(totals))
+    totals[first:stop] = 0
+    for other in range(len(counts)):
+        row = counts[other]
+        for pencil in range(np.uint64(first), np.uint64(stop)):
+            row[pencil], totals[pencil] = totals[pencil], totals[pencil] + row[pencil]
 
 
 @inline

@@ -62,16 +62,19 @@ def place(
     state: Floats,
     scales: Scales,
     clusters: Clusters,
-    drift: float,
     limit: float,
-    is_new: bool,
+    moved: Floats,
 ) -> bool:
-    """Fill the owned atoms' lanes. The ghosts' are overwritten, and must be filled afterwards.
+    """Fill the owned atoms' lanes. The ghosts' positions are overwritten, and must be filled anew.
 
-    Returns whether any atom has changed its species, or gone over `limit` from where it was listed,
-    apart from a common `drift` along x; Å. New clusters are listed where they are.
+    `moved` is a common drift along x, and 1 for new clusters, which are listed where they are.
+    Returns whether any atom has changed its species, or gone over `limit` beyond that drift; Å.
     """
-    first, stop = share(thread, threads, 0, len(clusters.masks))
+    (first, stop), drift, is_new = (
+        share(thread, threads, 0, len(clusters.masks)),
+        moved[0],
+        moved[1],
+    )
     common, outdated = every_lane(np.int64(drift / scales.units[0])), 0
     for cluster in range(first, stop):
         owned, listed = np.int64(clusters.masks[cluster, OWNED]), cluster * ANCHORS + LISTED
@@ -79,7 +82,8 @@ def place(
         _displacements(state, scales, clusters, cluster)
         x, y = _position(clusters, cluster, X), _position(clusters, cluster, Y)
         z = _position(clusters, cluster, Z)
-        kinds = choose(owned, load_wholes(clusters.words, cluster * CLUSTER + KIND), every_lane(0))
+        kinds = choose(owned, load_wholes(clusters.words, cluster * CLUSTER + KIND), before)
+        store_words(clusters.words, cluster * CLUSTER + KIND, kinds)
         if is_new:
             store_words(clusters.anchors, listed + X, x)
             store_words(clusters.anchors, listed + Y, y)

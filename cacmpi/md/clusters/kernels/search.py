@@ -235,6 +235,8 @@ def find_visits(
             ):
                 store_words(entries, 2 * (listed + done), load_wholes(by_lane, lane * room + done))
             listed += length
+    for stranger in foreign[: min(strangers, len(foreign))]:
+        numbers[stranger] = 0
     visits.foreign_counts[thread] = strangers
     needed[thread, 0], needed[thread, 1] = listed + WORDS, paired
     needed[thread, 2], needed[thread, 3] = strangers, most
