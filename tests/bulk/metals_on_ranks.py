@@ -1,6 +1,7 @@
 """Run on 3 ranks: simulates each case on 1, 2 and 3 of them, into FOLDER/<case>/<ranks>.
 
-The cuts keep moving. On 2 ranks the run is stopped half way, and resumed on 3.
+The cuts keep moving. On 2 ranks the run is stopped half way, and resumed on 3. The one
+rank has 3 threads, and the resumed ones 2 each.
 """
 
 import sys
@@ -29,6 +30,7 @@ CASES = {
         0.96, domain=sizes("3 nm", "17 nm", "3 nm", [29, 12]), **SHOCK, mesh={"element_sites": 4}
     ),
     "atoms alone": case(0.48, domain=sizes(0, "13 nm", 0, 12), direction="111", **SHOCK),
+    "atoms alone, mixed": case(0.48, domain=sizes(0, "13 nm", 0, 12), precision="mixed", **SHOCK),
     "travel, alloy": case(
         0.96, composition="CuNi", domain=sizes("3 nm", "18 nm", "auto", 14), **SHOCK, **TRAVEL
     ),
@@ -40,6 +42,12 @@ CASES = {
         domain=sizes(0, "4 nm", "9 nm", 15, strain=0.02, void={"radius": 3}),
         mesh={"ends": "periodic"},
         thermostat={"region": "all"},
+    ),
+    "periodic, void, mixed": case(
+        0.16,
+        precision="mixed",
+        domain=sizes(0, "8 nm", 0, 15, strain=0.02, void={"radius": 3}),
+        mesh={"ends": "periodic"},
     ),
     "piston, melt": case(
         1.2,
@@ -98,11 +106,12 @@ def main(folder):
             config if pair.size == 1 else half,
             folder / name / str(pair.size),
             world=pair,
+            threads=3 if pair.size == 1 else 1,
             quiet=True,
         )
         world.barrier()
         longer = [f"time.duration={config.time.duration}"]
-        cacmpi.resume(folder / name / "2", longer, world=world, quiet=True)
+        cacmpi.resume(folder / name / "2", longer, world=world, quiet=True, threads=2)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,6 @@
-"""Profiles, snapshots and states are the same to the bit on any ranks, and across a resume."""
+"""Profiles, snapshots and states are the same to the bit on any ranks and threads, and across a
+resume.
+"""
 
 from pathlib import Path
 

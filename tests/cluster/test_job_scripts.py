@@ -94,6 +94,19 @@ def test_an_array_runs_a_metal_at_each_piston_velocity(slurm, tmp_path):
     assert (shock.model, shock.particle_velocity) == ("piston", 1.5)
 
 
+def test_cpus_per_task_become_threads(slurm, tmp_path):
+    job = slurm.submit("run.sbatch", CONFIG, tmp_path / "run", options=["-n1", "--cpus-per-task=2"])
+    assert slurm.wait(job) == ("COMPLETED", "0:0", 0), slurm.log(job)
+    assert "threads  2 a rank" in slurm.log(job)
+
+    words = ["strong", tmp_path, "--config", CONFIG, "--repeats", "1"]
+    words += options([*TINY, "time.duration=0.2"])
+    job = slurm.submit("scaling.sbatch", *words, options=["--ntasks-per-node=1", "-c2"])
+    assert slurm.wait(job) == ("COMPLETED", "0:0", 0), slurm.log(job)
+    (table,) = tmp_path.glob("*points.csv")
+    assert [row["threads"] for row in csv.DictReader(table.read_text().splitlines())] == ["1", "2"]
+
+
 def test_a_study_runs_as_an_array_of_its_cases(slurm, tmp_path):
     words = ["hugoniot", "-o", tmp_path / AWKWARD, "--config", CONFIG, "--materials", "Cu"]
     words += ["--directions", "112", "--strains", "4%,8%", *options(TINY)]

@@ -15,7 +15,7 @@ from cacmpi.physics.units import DALTON
 
 def overhead(bench: Bench) -> None:
     """A plate under a slow flyer, so that both step the same atoms. LAMMPS has a skin of 1 Å."""
-    for name, length, steps, target in ("sw", 400, 150, "≤ 1.3"), ("snap", 60, 12, "≤ 1.15"):
+    for name, length, steps, target in ("sw", 400, 150, "≤ 1.3"), ("snap", 60, 20, "≤ 1.15"):
         sample, potential, commands = crystal(name)
         settings = sample | potential | {"sample": {"settle": 0}, "target": {"thickness": length}}
         settings["shock"] = {"model": "flyer", "velocity": 0.01, "thickness": 10}

@@ -19,6 +19,15 @@ from cacmpi.md.system import System
 
 BAR = 1 / 1.6021765e6  # eV/Å³, as LAMMPS's metal units have it
 NEVER = 2**30  # steps
+# They exist only while they are needed. LAMMPS tallies for every compute on the last step of a run,
+# which here is every step, and that takes a third more time.
+COMPUTES = {
+    "energy": "pe/atom",
+    "virial": "stress/atom NULL pair",
+    "sums": "reduce sum c_energy c_virial[1]",
+    "whole": "pressure NULL pair",
+    "potential": "pe",
+}
 
 
 class LammpsEngine:
@@ -42,15 +51,14 @@ class LammpsEngine:
             *commands,
             f"neighbor {self._skin} bin",
             "neigh_modify every 1 check no",
-            "compute energy all pe/atom",
-            "compute virial all stress/atom NULL pair",
-            "compute sums all reduce sum c_energy c_virial[1]",
-            "compute whole all pressure NULL pair",
+            "thermo_style custom step",
+            "uncompute thermo_pe",
+            "uncompute thermo_press",
         )
         self.lmp.create_atoms(count, list(range(1, count + 1)), [1] * count, [0.5] * (3 * count))
         self._find_arrays()
         self._wraps, self._listed = np.zeros((2, count, 3))
-        self._drift, self._is_set_up = 0.0, False
+        self._drift, self._is_set_up, self._tallies = 0.0, False, False
 
     def find_pairs(self) -> None:
         """LAMMPS's own lists are renewed when `find_forces` finds them outdated."""
@@ -101,9 +109,8 @@ class LammpsEngine:
         self._wraps = periods * np.floor(positions / np.where(periods, periods, np.inf))
         self._send()
         if energies or not self._is_set_up:
-            # Energies and virials are tallied only on a step whose output asks for them.
-            output = "step c_sums[1] c_sums[2] c_whole[1]" if energies else "step"
-            give(self.lmp, f"thermo_style custom {output}", "run 0 post no")
+            self._set_tallies(energies)
+            give(self.lmp, "run 0 post no")
         else:
             give(self.lmp, "neigh_modify delay 0", "run 1 pre no post no")
         give(self.lmp, f"neigh_modify delay {NEVER}")
@@ -115,6 +122,14 @@ class LammpsEngine:
         )
         self._drift, self._is_set_up = 0.0, not energies
         return True
+
+    def _set_tallies(self, energies: bool) -> None:
+        if energies and not self._tallies:
+            give(self.lmp, *(f"compute {name} all {style}" for name, style in COMPUTES.items()))
+            give(self.lmp, "thermo_style custom step c_sums[1] c_sums[2] c_whole[1] c_potential")
+        elif self._tallies and not energies:
+            give(self.lmp, "thermo_style custom step", *(f"uncompute {name}" for name in COMPUTES))
+        self._tallies = energies
 
     def _send(self) -> float:
         ours = self._system.work, self._system.atoms.places, self._wraps, self._listed, self._drift
