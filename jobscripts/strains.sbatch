@@ -17,6 +17,7 @@
 set -u
 most_restarts=100
 threads=${SLURM_CPUS_PER_TASK:-1} # some releases of srun do not take it over from sbatch
+export OMP_NUM_THREADS=${SLURM_CPUS_PER_TASK:-${OMP_NUM_THREADS:-1}}
 restarts=${SLURM_RESTART_COUNT:-0}
 
 if (($# < 2)); then

@@ -23,6 +23,7 @@
 set -u
 most_restarts=100
 threads=${SLURM_CPUS_PER_TASK:-1} # some releases of srun do not take it over from sbatch
+export OMP_NUM_THREADS=${SLURM_CPUS_PER_TASK:-${OMP_NUM_THREADS:-1}}
 
 job=$SLURM_JOB_ID
 if [[ -n ${SLURM_ARRAY_TASK_ID:-} ]]; then

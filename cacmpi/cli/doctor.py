@@ -11,6 +11,7 @@ from pathlib import Path
 
 from cacmpi.errors import InputError
 from cacmpi.mpi import launcher
+from cacmpi.mpi.launcher import threads_given
 from cacmpi.mpi.library import library_name, load_mpi
 from cacmpi.parallel.world import get_world, usable_cores
 from cacmpi.version import VERSION
@@ -35,6 +36,7 @@ def diagnose() -> tuple[str, bool]:
         "LAMMPS": _lammps,
         "SIMD": _simd,
         "Numba": _numba,
+        "threads": _threads,
     }
     lines = [f"cacmpi {VERSION} on Python {platform.python_version()} ({sys.executable})"]
     healthy = True
@@ -187,3 +189,13 @@ def _numba() -> Finding:
             "Set NUMBA_CACHE_DIR to a folder that you can write.",
         )
     return Finding(f"{found}, cache in {folder}")
+
+
+def _threads() -> Finding:
+    import numba
+
+    numba.get_num_threads()  # which loads the library
+    layer = {"omp": "OpenMP", "tbb": "TBB"}.get(numba.threading_layer())
+    found = f"{threads_given()} a rank by default, from {layer or 'the pool of Numba itself'}"
+    advice = "That pool is slow to start. For threads, install libgomp or `pip install tbb`."
+    return Finding(found, "" if layer else advice)

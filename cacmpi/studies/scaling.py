@@ -68,7 +68,15 @@ def cases(kind: str, request: Request) -> list[Case]:
             shape = f"{ranks}ranks" + f"_{threads}threads" * (threads > 1)
             for repeat in range(1, request.sweeps["repeats"][0] + 1):
                 name = case_name(labels["material"], f"scaling-{kind}", shape, f"repeat{repeat}")
-                found.append(Case(name, config, labels | {"repeat": repeat}, ranks, threads))
+                found.append(
+                    Case(
+                        name,
+                        config,
+                        labels | {"threads": threads, "repeat": repeat},
+                        ranks,
+                        threads,
+                    )
+                )
     return found
 
 

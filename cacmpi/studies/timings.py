@@ -22,7 +22,6 @@ def measure_timing(place: Path) -> Row:
     steps = record.timings["steps"]
     return {
         "ranks": int(record.timings["ranks"]),
-        "threads": int(record.timings.get("threads", 1)),
         "host": record.host,
         "step_time": record.timings["total"] / steps,
         **{f"{part}_time": record.timings[part] / steps for part in PARTS},

@@ -101,7 +101,7 @@ def test_the_bits_depend_on_neither_threads_nor_skin_nor_the_order_of_atoms(seed
 
 
 def test_structures_are_those_that_cells_give():
-    positions, lengths = cubic_crystal("fcc", 3.6, (5, 6, 7), 0.13)
+    positions, lengths = cubic_crystal("fcc", 3.6, (5, 6, 7), 0.17)
     atoms = forces_of(("Cu",)), positions, 0, lengths
     with using_threads(3):
         clusters, cells = holding(*atoms), holding(*atoms, False)
@@ -152,7 +152,7 @@ def test_a_melt_keeps_its_energy_as_well_as_in_double_precision():
 
 @pytest.mark.parametrize(("distance", "codes"), [(1.6, []), (0.05, ["forces-cut-off"])])
 def test_a_collision_beyond_the_tables_is_reported(distance, codes):
-    forces, positions = forces_of(("Cu",)), np.array([[0, 0, 0], [distance, 0, 0]])
+    forces, positions = forces_of.__wrapped__(("Cu",)), np.array([[0, 0, 0], [distance, 0, 0]])
     integrator = holding(forces, positions, 0, np.full(3, 20.0))
     assert np.abs(results(integrator)).max() < 2048
     assert [one.code for one in forces.notices(integrator.engine, Extremes(0, 0, 0))] == codes

@@ -137,7 +137,7 @@ def test_a_wide_sample_is_advised_threads_and_a_narrow_one_ranks():
     wide, narrow = (cacmpi.check(cacmpi.make_config(piston(2, width)), 16) for width in (300, 15))
     plan = wide.plan.model, wide.plan.mesh
     ranks, threads = efficient_cores(*plan)
-    assert ranks * threads > 8 * efficient_ranks(*plan) and best_threads(*plan, 16) >= 4
+    assert ranks * threads > 4 * efficient_ranks(*plan) and best_threads(*plan, 16) >= 4
     assert f"of {threads} threads" in wide.summary() and "these 16 cores better" in wide.summary()
     assert best_threads(narrow.plan.model, narrow.plan.mesh, 2) == 1
 

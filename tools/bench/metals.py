@@ -136,7 +136,7 @@ def melt(bench: Bench) -> None:
     (row,) = (row for row in references("metal_hugoniot.csv") if row["direction"] == "melt")
     piston = {"model": "piston", "particle_velocity": float(row["up"])}
     step = make_plan(cacmpi.make_config({"lattice": "fcc", "shock": piston})).model.dt
-    plan = make_plan(cacmpi.make_config(periodic(*CUBE, 1, time={"step": step})))
+    plan = make_plan(cacmpi.make_config(periodic(*CUBE, 1, time={"step": step}, precision="mixed")))
     constant = float(row["a"]) * (1 - float(row["strain"])) ** (1 / 3)
     lattice = replace(plan.model.lattice, constant=constant)
     model = replace(plan.model, sample=replace(plan.model.sample, sites=lattice))
@@ -150,9 +150,11 @@ def melt(bench: Bench) -> None:
         domain.write(rows)
         domain.advance(0, round(0.04 / step))
         rows = domain.read()
-    crystalline = np.mean(domain.slab.system.structures(slice(None), 3.0)[:, 0] > 0)
+    crystalline = np.mean(
+        domain.slab.system.structures(slice(None), 3.0)[domain.slab.system.atoms.slots, 0] > 0
+    )
     bench.note(lambda: f"{crystalline:.1%} crystalline, steps of {step} ps")
-    _race(bench, "the melt", domain_steps(domain, 100), domain, 40, "≥ 3")
+    _race(bench, "the melt", domain_steps(domain, 100), domain, 40, "≥ 5")
 
 
 def alloy(bench: Bench) -> None:

@@ -2,11 +2,11 @@
 
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from references.sheet import start_lammps
@@ -16,6 +16,45 @@ from bench.harness import Bench, Case, profile
 from cacmpi.io.formats.snapshots import read_snapshot
 from cacmpi.parallel.world import World
 from cacmpi.physics.units import KM_PER_S
+
+
+class Atoms(NamedTuple):
+    positions: np.ndarray  # Å, within the box
+    velocities: np.ndarray  # Å/ps
+    species: np.ndarray
+    symbols: tuple[str, ...]
+    box: Sequence[float]
+    ends: str  # LAMMPS's boundary along x
+
+
+def lammps_steps(atoms: Atoms, potential: Path, skin: float, dt: float, steps: int) -> Case:
+    def case(world: World) -> float:
+        with closing(start_lammps(world.comm)) as lmp:
+            lmp.commands_string(f"""
+                units metal
+                boundary {atoms.ends} p p
+                region box block 0 {atoms.box[0]} 0 {atoms.box[1]} 0 {atoms.box[2]}
+                create_box {len(atoms.symbols)} box
+            """)
+            lists = (part.ravel().tolist() for part in (atoms.species + 1, *atoms[:2]))
+            lmp.create_atoms(len(atoms.species), None, *lists)
+            lmp.commands_string(f"""
+                pair_style eam/alloy/opt
+                pair_coeff * * "{potential}" {" ".join(atoms.symbols)}
+                neighbor {skin} bin
+                neigh_modify every 1 delay 0 check yes
+                fix step all nve
+                timestep {dt}
+                run 2 post no
+            """)
+            start = time.perf_counter()
+            lmp.command(f"run {steps} pre no post no")
+            seconds = time.perf_counter() - start
+            if lmp.get_natoms() != len(atoms.species):
+                raise RuntimeError("LAMMPS has lost atoms, so the cases are not alike.")
+        return seconds / steps
+
+    return case
 
 
 class Steady:
@@ -50,34 +89,9 @@ class Steady:
         positions = np.column_stack(
             [state.position[:, 0] - low + 5, state.position[:, 1:] % widths]
         )
-        atoms = positions.ravel().tolist(), (KM_PER_S * state.velocity).ravel().tolist()
-
-        def case(world: World) -> float:
-            with closing(start_lammps(world.comm)) as lmp:
-                lmp.commands_string(f"""
-                    units metal
-                    boundary f p p
-                    region box block 0 {high - low + 15} 0 {widths[0]} 0 {widths[1]}
-                    create_box {len(state.species_symbols)} box
-                """)
-                lmp.create_atoms(self.atoms, None, (state.species + 1).tolist(), *atoms)
-                lmp.commands_string(f"""
-                    pair_style eam/alloy/opt
-                    pair_coeff * * "{potential}" {" ".join(state.species_symbols)}
-                    neighbor {skin} bin
-                    neigh_modify every 1 delay 0 check yes
-                    fix step all nve
-                    timestep {self.config.time.step}
-                    run 2 post no
-                """)
-                start = time.perf_counter()
-                lmp.command(f"run {steps} pre no post no")
-                seconds = time.perf_counter() - start
-                if lmp.get_natoms() != self.atoms:
-                    raise RuntimeError("LAMMPS has lost atoms, so the cases are not alike.")
-            return seconds / steps
-
-        return case
+        kinds, box = (state.species, state.species_symbols), [high - low + 15, *widths]
+        atoms = Atoms(positions, KM_PER_S * state.velocity, *kinds, box, "f")
+        return lammps_steps(atoms, potential, skin, self.config.time.step, steps)
 
 
 @contextmanager

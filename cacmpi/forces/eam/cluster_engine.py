@@ -23,11 +23,14 @@ from cacmpi.md.clusters.system import ClusterSystem
 
 
 class ClusterEngine:
-    def __init__(self, system: ClusterSystem, tables: SingleTables) -> None:
+    def __init__(
+        self, system: ClusterSystem, tables: SingleTables, on_cut_off: Callable[[], None]
+    ) -> None:
+        """`on_cut_off` is called when two atoms are closer than the tables hold."""
         self._system, self._tables = system, on_cache_lines(tables)
         self._stages: tuple[Callable[[], float], ...] = ()
         self._sizes: tuple[object, ...] = ()
-        self.was_too_steep = False  # two atoms have been closer than the tables hold
+        self._on_cut_off = on_cut_off
 
     def limit_to(self, edges: list[slice], steps: int) -> None:
         """Ghosts limit themselves."""
@@ -59,7 +62,8 @@ class ClusterEngine:
 
     def find_forces(self, clocks: Ints, energies: bool) -> None:
         start, (densities, embedding, forces, finish) = perf_counter_ns(), self._stages
-        self.was_too_steep |= bool(densities())
+        if densities():
+            self._on_cut_off()
         embedding()
         if (ghosts := self._system.ghosts) is not None:
             ghosts.share(SLOPE, 1)

@@ -43,6 +43,7 @@ LARGEST_COLLISION = 4096  # eV/Å, and eV of virial, that the sums of a violent 
 
 class EamForces:
     is_exact, cost = True, 1.0
+    _was_cut_off = False  # kept here, since an engine may be replaced before the next notices
 
     def __init__(self, eam: Eam, density: float, neighbour_distance: float) -> None:
         """`density` is the ρ of the solid at rest, and `neighbour_distance` its r0, Å."""
@@ -64,7 +65,7 @@ class EamForces:
 
     def engine(self, system: AnySystem, layout: Layout) -> Engine:
         if isinstance(system, ClusterSystem):
-            return ClusterEngine(system, self._single_tables)
+            return ClusterEngine(system, self._single_tables, self._note_cut_off)
         return EamEngine(system, self._tables_for(layout), layout)
 
     def collision_frequency(self, speed: float, distance: float) -> float:
@@ -77,7 +78,7 @@ class EamForces:
 
     def notices(self, engine: Engine, extremes: Extremes) -> list[Notice]:
         found = []
-        if isinstance(engine, ClusterEngine) and engine.was_too_steep:
+        if self._was_cut_off:
             text = (
                 "two atoms came so close that their force or density is beyond what mixed "
                 "precision holds, and it was cut off. Set precision: double."
@@ -102,6 +103,9 @@ class EamForces:
             )
             found.append(Notice("past-embedding-table", text))
         return found
+
+    def _note_cut_off(self) -> None:
+        self._was_cut_off = True
 
     def _tables_for(self, layout: Layout) -> Tables:
         if not layout.is_violent:

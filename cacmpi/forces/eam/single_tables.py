@@ -6,7 +6,7 @@ import numpy as np
 
 from cacmpi.arrays import Array, Floats, aligned_words
 from cacmpi.forces.eam.kernels.clusters import ENERGY_UNIT, LOW_BITS, SingleTables
-from cacmpi.forces.eam.tables import CENTRED, density_weight, embedding_cubics
+from cacmpi.forces.eam.tables import CENTRED, embedding_cubics
 from cacmpi.physics.eam import Eam
 
 # The most that a bond may give: a force (eV/Å) or an energy (eV), and a share of the solid's
@@ -19,7 +19,10 @@ SMALLEST = 1e-20  # in place of 0, which setting its last bits would make subnor
 def build_single_tables(eam: Eam, cubics: Floats, density: float, spacing: float) -> SingleTables:
     """From what `fit_cubics` gives, for a solid of that density ρ and r0, Å."""
     intervals, cubics = cubics.shape[-2], cubics @ CENTRED
-    scale, weight = intervals / eam.cutoff**2, density_weight(eam, density)
+    scale = intervals / eam.cutoff**2
+    weight = (
+        2 * np.abs(eam.embedding(np.arange(len(eam.symbols)), density, 1)).max()
+    )  # of f′ in a force
     r = np.sqrt((np.arange(intervals) + 0.5) / scale)
     # Densities of either sign may cancel in the solid, so the terms set the size too.
     density = max(density, 12 * np.abs(cubics[:, :, 0, r > spacing, 0]).max(initial=0), 1e-6)

@@ -31,7 +31,7 @@ def exact_range(constant: float) -> float:
 
 def without_tail(eam: Eam, density: float) -> Eam:
     """Some tables go on for Å after they have died away. `density` is the crystal's ρ."""
-    r, weight = np.linspace(0, eam.cutoff, 2001), density_weight(eam, density)
+    r, weight = np.linspace(0, eam.cutoff, 2001), _density_weight(eam, density)
     size = np.maximum(*(np.abs(_functions(eam, r, order)) for order in (0, 1)))
     felt = (size * np.array([[weight], [1]])).max(axis=(0, 1, 2)) > NEGLIGIBLE
     return replace(eam, cutoff=float(r[min(np.flatnonzero(felt)[-1] + 1, len(r) - 1)]))
@@ -44,7 +44,7 @@ def fit_cubics(eam: Eam, density: float, shortest: float) -> tuple[Floats, float
     `density` is the crystal's ρ; forces are met from `shortest` Å out.
     """
     r = np.linspace(shortest, eam.cutoff, 9973, endpoint=False)
-    exact, weights = _functions(eam, r, 1), np.array([[density_weight(eam, density)], [1]])
+    exact, weights = _functions(eam, r, 1), np.array([[_density_weight(eam, density)], [1]])
     for intervals in _INTERVALS:
         scale = intervals / eam.cutoff**2
         knots = np.minimum(np.sqrt(np.arange(intervals + 1) / scale), eam.cutoff)
@@ -111,7 +111,7 @@ def _functions(eam: Eam, r: Floats, order: int) -> Floats:
     return np.stack([eam.density(other, own, r, order), eam.pair(own, other, r, order)], axis=2)
 
 
-def density_weight(eam: Eam, density: float) -> float:
+def _density_weight(eam: Eam, density: float) -> float:
     """The largest 2·F′ of a solid: what turns an error in a density into one in energy."""
     species = np.arange(len(eam.symbols))[:, None]
     return 2 * float(np.abs(eam.embedding(species, density * np.linspace(0.5, 1.5, 9), 1)).max())

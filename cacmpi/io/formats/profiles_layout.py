@@ -98,7 +98,7 @@ def build_run_file(
             for name, field in placed.items():
                 if name in (TIME, FACE) or not field.shape:
                     _fill_with_nan(file.fileno(), field)
-                if old is not None:
+                if old is not None and (field.shape or name in old):  # a timing may be newer
                     _copy(file.fileno(), old[name], field, len(old[FACE]) if name == FACE else keep)
     return placed
 
