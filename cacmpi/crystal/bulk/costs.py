@@ -15,7 +15,7 @@ EXCHANGE = 1500  # one halo exchange, with the calls and the waiting around it
 CLUSTERED_ATOM, GHOST, GHOST_MESSAGE = 1.6, 1.0, 0.016  # the last for its 16 bytes, at 10 GB/s
 THREADING = 500  # starting the threads and waiting for them, in each step
 SERIAL_SHARE, BESIDE_STENCIL = 0.001, 0.25  # of all work, in mixed and in double precision
-CLUSTERED_BYTES, CLUSTERED_PAIR_BYTES = 300, 1.6
+CLUSTERED_BYTES, CLUSTERED_PAIR_BYTES = 310, 1.6
 ATOM_BYTES, PAIR_BYTES, ELEMENT_BYTES = 330, 5.2, 700  # at the peak, while a frame is measured
 
 

@@ -11,7 +11,6 @@ from cacmpi.crystal.bulk.measure.gauges import Gauges
 from cacmpi.crystal.bulk.tiling import Mesh
 from cacmpi.crystal.protocol import Side
 from cacmpi.forces.protocol import Forces
-from cacmpi.md.clusters.system import SKIN_FACTOR
 from cacmpi.sample.cubic.crystal import Crystal
 from cacmpi.sample.protocol import Sample, Sites
 
@@ -45,8 +44,7 @@ class Model:
     @property
     def skin(self) -> float:
         """The pair list's margin, Å."""
-        factor = SKIN_FACTOR if self.is_mixed else 1.0
-        return factor * self.config.skin * self.lattice.neighbour_distance
+        return self.config.skin * self.lattice.neighbour_distance
 
     @property
     def list_radius(self) -> float:

@@ -26,7 +26,6 @@ from cacmpi.md.kernels.layout import Atoms, Box
 
 WRAP = 512.0  # Å, at most, in which x wraps around; it makes a count about 1e-7 Å
 STRIP = 8  # pencils, at most, across a strip of those that are numbered in turn
-SKIN_FACTOR = 1.5  # a wide skin costs clusters less than it costs a list of pairs
 HEADROOM = 1.02
 
 

@@ -11,7 +11,7 @@ from cacmpi.forces.protocol import Forces, Layout
 from cacmpi.kernels.langevin import keyed_normals
 from cacmpi.md.box import build_box
 from cacmpi.md.clusters.kernels.grouping import NO_REFERENCE
-from cacmpi.md.clusters.system import SKIN_FACTOR, ClusterSystem
+from cacmpi.md.clusters.system import ClusterSystem
 from cacmpi.md.integrator import AnySystem, Integrator
 from cacmpi.md.kernels.layout import SITE, SPECIES, WIDTH, Box
 from cacmpi.md.system import System
@@ -45,7 +45,7 @@ def integrator_of(
     box, slots, skin = periodic_box(lengths), np.arange(len(state)), SKIN * spacing
     system: AnySystem
     if is_mixed:
-        sizes = forces.cutoff, SKIN_FACTOR * skin, spacing**3 / sqrt(2)
+        sizes = forces.cutoff, skin, spacing**3 / sqrt(2)
         system = ClusterSystem(state, box, NO_REFERENCE, slots, *sizes)
     else:
         system = System(state, box, np.zeros((len(state), 3)), slots, forces.cutoff, skin)
