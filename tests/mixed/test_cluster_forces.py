@@ -10,6 +10,7 @@ from eam_oracle import WHEEL_FILES, cubic_crystal, needs_lammps, numpy_single_po
 from launch import run_ranks
 
 from cacmpi.arrays import aligned_zeros
+from cacmpi.forces.eam import cluster_engine
 from cacmpi.forces.eam.engine import EamForces
 from cacmpi.forces.protocol import Extremes
 from cacmpi.kernels.threads import using_threads
@@ -98,6 +99,15 @@ def test_the_bits_depend_on_neither_threads_nor_skin_nor_the_order_of_atoms(seed
         shared = holding(forces, positions[order], species[order], lengths)
         shared.system.radius += 0.4 * seed
         np.testing.assert_array_equal(results(shared), alone[order])
+
+
+def test_the_bits_do_not_depend_on_how_many_streams_are_saved(monkeypatch):
+    atoms = forces_of(ALLOY), *scattered(0, 5, (8, 8, 8))
+    expected = results(holding(*atoms))
+    monkeypatch.setattr(cluster_engine, "MOST_SAVED", 2**15)
+    np.testing.assert_array_equal(results(integrator := holding(*atoms)), expected)
+    lengths = integrator.engine._work.lengths[: len(integrator.system.clusters.masks)]
+    assert lengths.min() == -1 and lengths.max() > 0
 
 
 def test_structures_are_those_that_cells_give():

@@ -21,6 +21,10 @@ from cacmpi.kernels.words import WORDS
 from cacmpi.md.clusters.kernels.layout import SLOPE, SUMS
 from cacmpi.md.clusters.system import ClusterSystem
 
+# Words of a thread's streams that the second pass takes over from the first. Out of the cache, it
+# is as quick to make them again.
+MOST_SAVED = 2**21
+
 
 class ClusterEngine:
     def __init__(
@@ -42,12 +46,15 @@ class ClusterEngine:
         room = (self._system.listing.most_partners * WORDS + 2) * WORDS
         sizes = visits.entries.shape, len(visits.counts), visits.foreign.size, room
         if sizes != self._sizes:
+            saved = min(visits.entries.shape[1] * 4 // WORDS * WORDS + room, MOST_SAVED)
             self._stages = ()
-            self._sizes, self._work = sizes, Work(*[np.empty(0)] * 5)  # never two in memory
+            self._sizes, self._work = sizes, Work(*[np.empty(0)] * 7)  # never two in memory
             self._work = Work(
                 aligned_words((len(visits.partner_counts) + visits.foreign.size) * SUMS),
                 np.empty_like(visits.entries),
                 np.empty_like(visits.counts),
+                aligned_words(threads * saved).reshape(threads, -1),
+                np.empty(len(visits.partner_counts), np.int32),
                 aligned_words(threads * 4 * room).reshape(threads, 4, room),
                 aligned_words(threads * (3 * WORDS**2 + APART)).reshape(threads, -1),
             )

@@ -70,7 +70,8 @@ class Ghosts:
         return inbox
 
     def link(self, words: Array, places: Array, owned: int) -> None:
-        """`places` are those of the owned atoms, and then of the ghosts, in the clusters' `words`."""
+        """`places` are those of the owned atoms, and then of the ghosts, in the clusters' `words`.
+        """
         self._words, self._received = words, places[owned:]
         self._sent = np.empty(len(self._atoms), np.uint32)
         exchange_rows(places[:, None], self._atoms, self._sent[:, None], True)

@@ -12,6 +12,7 @@ import numpy as np
 
 from cacmpi.arrays import Array, Floats
 from cacmpi.kernels.jit import inline
+from cacmpi.kernels.rows import prefetch
 from cacmpi.kernels.simd import count_bits
 from cacmpi.kernels.threads import share, threaded
 from cacmpi.kernels.words import (
@@ -80,6 +81,8 @@ class Work(NamedTuple):
     sums: Array  # flat (cluster, SUMS), and then each thread's for its foreign clusters
     near: Array  # the visits that have pairs in range, as their `entries`,
     counts: Array  # (place,) and how many
+    saved: Array  # for each thread, the streams of as many of its clusters as fit,
+    lengths: Array  # (cluster,) and each one's length; −1 if it was not saved
     streams: Array  # (thread, 4, room): the stream, two more for values, and starts of rows
     totals: Array  # (thread, 3 · WORDS · WORDS): each atom's sums, by lane
 
@@ -103,9 +106,17 @@ def _streamed(
 
 
 @inline
-def _locate(scales: Scales, tables: SingleTables, streams: Array, count: int, alloy: bool) -> None:
-    """Replace the stream by t. A loop of its own, so that rows are known before they are loaded."""
-    stream, bits, scale = streams[0], tables.bits, _stream_scale(scales, tables)
+def _padded(count: int) -> int:
+    """The room that a saved stream takes."""
+    return (count + 2 * WORDS - 1) // WORDS * WORDS
+
+
+@inline
+def _locate(
+    scales: Scales, tables: SingleTables, stream: Array, count: int, streams: Array, alloy: bool
+) -> None:
+    """Put t in streams[0]. A loop of its own, so that rows are known before they are loaded."""
+    bits, scale = tables.bits, _stream_scale(scales, tables)
     last = every_lane(tables.rows - 1 << bits)
     store_words(
         stream,
@@ -113,6 +124,7 @@ def _locate(scales: Scales, tables: SingleTables, streams: Array, count: int, al
         last if alloy else as_wholes(every_lane(((tables.rows - 0.5) * (1 << bits)) / scale)),
     )
     for at in range(0, count, WORDS):
+        prefetch(stream, at + 64 * WORDS)  # the next cluster's, if they are saved
         word = load_wholes(stream, at)
         if not alloy:
             word = to_wholes(as_floats(word) * every_lane(scale))
@@ -168,14 +180,15 @@ def _scalars(
     )
     streams, totals, zero = work.streams[thread], work.totals[thread], every_lane(0)
     limit = every_lane((tables.rows - 1) / tables.scale / scales.units[0] ** 2)
-    partners, listed, kept, marks = visits.partners[thread], 0, 0, zero
+    partners, room, listed, kept, marks = visits.partners[thread], work.saved[thread], 0, 0, zero
     for at in range(first * SUMS, stop * SUMS, WORDS):
         store_words(sums, at, zero)
     for cluster in range(first, stop):
         if not visits.partner_counts[cluster]:
             continue
         # 1. The pairs in range.
-        count, visit, stream = 0, kept, streams[0]
+        count, visit, fits = 0, kept, len(room) >= streams.shape[1]
+        stream = room if fits else streams[0]
         for lane in range(WORDS):
             own, place = cluster * CLUSTER + lane, np.uint64(cluster * WORDS + lane)
             position, kind = position_of(words, own), words[np.uint64(own + KIND)] * tables.species
@@ -191,7 +204,8 @@ def _scalars(
                 count, kept = count + found, kept + (found + WORDS - 1 >> WORD_BITS)
             work.counts[place] = kept - before
         # 2. What each gives to its two ends.
-        _locate(scales, tables, streams, count, alloy)
+        _locate(scales, tables, stream, count, streams, alloy)
+        work.lengths[cluster], room = count if fits else -1, room[_padded(count) * fits :]
         for at in range(0, count, WORDS):
             t = load_floats(streams[0], at)
             if alloy:
@@ -256,7 +270,7 @@ def _vectors(
     first, stop = share(thread, threads, 0, len(clusters.masks))
     words, near, sums, units = clusters.words, work.near[thread], work.sums, scales.units
     streams, totals, zero = work.streams[thread], work.totals[thread], every_lane(0)
-    partners, visit = visits.partners[thread], 0
+    partners, room, visit = visits.partners[thread], work.saved[thread], 0
     # A term is the bond's (dE/dr)/r times d, or for a virial times −d²/2.
     scale = every_lane(-0.5 * units[0] ** 2 / ENERGY_UNIT if virials else units[0] / FORCE_UNIT)
     ratio_y = every_lane(scales.ratios[0] if virials else units[1] / units[0])
@@ -264,9 +278,14 @@ def _vectors(
     for cluster in range(first, stop):
         if not visits.partner_counts[cluster]:
             continue
-        # 1. The distances again. Keeping them would take much memory, and save little time.
-        count, kept = 0, visit
-        for lane in range(WORDS):
+        # 1. The stream again, unless it was saved.
+        fits, count, kept = (
+            work.lengths[cluster] >= 0,
+            max(work.lengths[cluster], 0),
+            visit,
+        )
+        stream, room = room if fits else streams[0], room[_padded(count) * fits :]
+        for lane in range(0 if fits else WORDS):
             own = cluster * CLUSTER + lane
             position, kind = position_of(words, own), words[np.uint64(own + KIND)] * tables.species
             end = kept + np.int64(work.counts[np.uint64(cluster * WORDS + lane)])
@@ -277,7 +296,7 @@ def _vectors(
                 store_words(streams[0], count, compress(word, mask))
                 count, kept = count + count_bits(mask), kept + 1
         # 2. The slopes of the density received, of φ, and of the density given.
-        _locate(scales, tables, streams, count, alloy)
+        _locate(scales, tables, stream, count, streams, alloy)
         for at in range(0, count, WORDS):
             t = load_floats(streams[0], at)
             if alloy:
