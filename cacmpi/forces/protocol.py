@@ -68,6 +68,10 @@ class Forces(Protocol):
     def cost(self) -> float:
         """Roughly the time of its step, over that of an embedded-atom potential here."""
 
+    @property
+    def mixed_speed(self) -> float:
+        """Å/ps: of the hardest collision that mixed precision holds."""
+
     def engine(self, system: AnySystem, layout: Layout) -> Engine: ...
 
     def collision_frequency(self, speed: float, distance: float) -> float:

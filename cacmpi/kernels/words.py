@@ -27,7 +27,7 @@ WORDS = 2**WORD_BITS  # lanes
 ALL = 2**WORDS - 1  # the mask of every lane
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
-_FLOATS, _WHOLES = ir.VectorType(ir.FloatType(), WORDS), ir.VectorType(_INT32, WORDS)
+_FLOATS, WHOLES = ir.VectorType(ir.FloatType(), WORDS), ir.VectorType(_INT32, WORDS)
 _FLAGS = ir.VectorType(ir.IntType(1), WORDS)
 
 
@@ -43,7 +43,7 @@ floats, wholes = WordsType(True), WordsType(False)
 @register_model(WordsType)
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _FLOATS if numba_type.is_float else _WHOLES)
+        super().__init__(manager, numba_type, _FLOATS if numba_type.is_float else WHOLES)
 
 
 def _kind(scalar: Any) -> WordsType:
@@ -55,7 +55,7 @@ def _call(builder: Any, name: str, result: Any, *operands: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), operands)
 
 
-def _place(context: Any, builder: Any, signature: Any, values: Any, kind: Any) -> Any:
+def address(context: Any, builder: Any, signature: Any, values: Any, kind: Any) -> Any:
     """Of the leading arguments (array, index)."""
     place = builder.gep(data(context, builder, signature, values, 0), [values[1]])
     return builder.bitcast(place, kind.as_pointer())
@@ -72,7 +72,7 @@ def _mask(builder: Any, flags: Any) -> Any:
 def _loading(kind: WordsType) -> Any:
     def load(typing: Any, array: Any, index: Any) -> Any:
         def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            place = _place(context, builder, signature, values, context.get_value_type(kind))
+            place = address(context, builder, signature, values, context.get_value_type(kind))
             return builder.load(place, align=4)
 
         return kind(array, types.int64), build
@@ -87,7 +87,7 @@ load_floats, load_wholes = _loading(floats), _loading(wholes)
 @intrinsic
 def store_words(typing: Any, array: Any, index: Any, value: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        place = _place(context, builder, signature, values, values[2].type)
+        place = address(context, builder, signature, values, values[2].type)
         builder.store(values[2], place, align=4)
 
     return types.void(array, types.int64, value), build
@@ -122,12 +122,12 @@ def to_wholes(typing: Any, value: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         if _HAS_AVX512:
-            rest = _WHOLES(None), ir.IntType(16)(ALL), _INT32(4)  # 4: the usual rounding
-            return _call(builder, "llvm.x86.avx512.mask.cvtps2dq.512", _WHOLES, values[0], *rest)
+            rest = WHOLES(None), ir.IntType(16)(ALL), _INT32(4)  # 4: the usual rounding
+            return _call(builder, "llvm.x86.avx512.mask.cvtps2dq.512", WHOLES, values[0], *rest)
         if _HAS_AVX2:
-            return _call(builder, "llvm.x86.avx.cvt.ps2dq.256", _WHOLES, values[0])
+            return _call(builder, "llvm.x86.avx.cvt.ps2dq.256", WHOLES, values[0])
         rounded = _call(builder, f"llvm.rint.v{WORDS}f32", _FLOATS, values[0])
-        return _call(builder, f"llvm.fptosi.sat.v{WORDS}i32.v{WORDS}f32", _WHOLES, rounded)
+        return _call(builder, f"llvm.fptosi.sat.v{WORDS}i32.v{WORDS}f32", WHOLES, rounded)
 
     return wholes(floats), build
 
@@ -140,7 +140,7 @@ def as_floats(typing: Any, value: Any) -> Any:
 
 @intrinsic
 def as_wholes(typing: Any, value: Any) -> Any:
-    return wholes(value), lambda _c, builder, _s, values: builder.bitcast(values[0], _WHOLES)
+    return wholes(value), lambda _c, builder, _s, values: builder.bitcast(values[0], WHOLES)
 
 
 @intrinsic
@@ -177,12 +177,12 @@ def choose(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
 def _permuted(builder: Any, value: Any, mask: Any, name: str, order: Callable[..., Any]) -> Any:
     """Lane n takes lane order(mask)[n], by a table: only AVX-512 has instructions for this."""
     if (table := builder.module.globals.get(name)) is None:
-        rows = ir.Constant.literal_array([_WHOLES(order(bits)) for bits in range(2**WORDS)])
+        rows = ir.Constant.literal_array([WHOLES(order(bits)) for bits in range(2**WORDS)])
         table = cgutils.global_constant(builder, name, rows)
     lanes = builder.load(builder.gep(table, [_INT64(0), mask]))
-    words, found = builder.bitcast(value, _WHOLES), _WHOLES(None)
+    words, found = builder.bitcast(value, WHOLES), WHOLES(None)
     if _HAS_AVX2:
-        found = _call(builder, "llvm.x86.avx2.permd", _WHOLES, words, lanes)
+        found = _call(builder, "llvm.x86.avx2.permd", WHOLES, words, lanes)
     for lane in () if _HAS_AVX2 else map(_INT32, range(WORDS)):
         taken = builder.extract_element(words, builder.extract_element(lanes, lane))
         found = builder.insert_element(found, taken, lane)
@@ -218,107 +218,12 @@ def expand(typing: Any, array: Any, index: Any, mask: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         flags, zero = _flags(builder, values[2]), _FLOATS(None)
         if _HAS_AVX512:
-            place = _place(context, builder, signature, values, ir.FloatType())
+            place = address(context, builder, signature, values, ir.FloatType())
             return _call(builder, "llvm.masked.expandload.v16f32", _FLOATS, place, flags, zero)
-        first = builder.load(_place(context, builder, signature, values, _FLOATS), align=4)
+        first = builder.load(address(context, builder, signature, values, _FLOATS), align=4)
         return builder.select(flags, _permuted(builder, first, values[2], "expanding", order), zero)
 
     return floats(array, types.int64, types.int64), build
-
-
-def _interleaved(builder: Any, vectors: list[Any]) -> list[Any]:
-    """Transpose four vectors within each group of four lanes."""
-
-    def mix(a: Any, b: Any, lanes: tuple[int, ...]) -> Any:
-        groups = range(0, WORDS, 4)
-        return shuffle(builder, a, b, [g + n % 4 + WORDS * (n // 4) for g in groups for n in lanes])
-
-    halves = [
-        (mix(vectors[0], vectors[1], lanes), mix(vectors[2], vectors[3], lanes))
-        for lanes in ((0, 4, 1, 5), (2, 6, 3, 7))
-    ]
-    return [mix(*half, lanes) for half in halves for lanes in ((0, 1, 4, 5), (2, 3, 6, 7))]
-
-
-def _rows(context: Any, builder: Any, signature: Any, values: Any, lanes: range, size: int) -> Any:
-    """Side by side, these lanes' rows of that size, for the arguments (table, starts, at)."""
-    if len(lanes) > 1:
-        halves = lanes[: len(lanes) // 2], lanes[len(lanes) // 2 :]
-        low, high = (_rows(context, builder, signature, values, half, size) for half in halves)
-        return shuffle(builder, low, high, range(size * len(lanes)))
-    table, starts = (data(context, builder, signature, values, which) for which in (0, 1))
-    start = builder.load(builder.gep(builder.gep(starts, [values[2]]), [_INT64(lanes[0])]))
-    place = builder.gep(table, [builder.zext(start, _INT64)])
-    row = ir.VectorType(ir.FloatType(), size).as_pointer()
-    return builder.load(builder.bitcast(place, row), align=4)
-
-
-@intrinsic
-def look_up(typing: Any, table: Any, starts: Any, at: Any) -> Any:
-    """Four vectors: table[start] and the three after it, for each of starts[at : at + WORDS]."""
-
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        given = context, builder, signature, values
-        found = _interleaved(builder, [_rows(*given, range(n, WORDS, 4), 4) for n in range(4)])
-        return context.make_tuple(builder, signature.return_type, found)
-
-    return types.UniTuple(floats, 4)(table, starts, types.int64), build
-
-
-@intrinsic
-def look_up_eight(typing: Any, table: Any, starts: Any, at: Any) -> Any:
-    """The same for rows of eight."""
-
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        given, half = (context, builder, signature, values), WORDS // 2
-        first, second = (
-            _interleaved(
-                builder,
-                [_rows(*given, range(n, start + half, 4), 8) for n in range(start, start + 4)],
-            )
-            for start in (0, half)
-        )
-        found = [
-            shuffle(builder, a, b, [lane for lane in range(2 * WORDS) if lane // 4 % 2 == upper])
-            for upper in (0, 1)
-            for a, b in zip(first, second, strict=True)
-        ]
-        return context.make_tuple(builder, signature.return_type, found)
-
-    return types.UniTuple(floats, 8)(table, starts, types.int64), build
-
-
-@intrinsic
-def store_rows(typing: Any, array: Any, index: Any, entries: Any) -> Any:
-    """From array[index] on, a row for each lane with its entries of four vectors."""
-
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        first = _place(context, builder, signature, values, ir.VectorType(ir.FloatType(), 4))
-        for lane, rows in enumerate(
-            _interleaved(builder, cgutils.unpack_tuple(builder, values[2]))
-        ):
-            for group in range(0, WORDS, 4):
-                row = shuffle(builder, rows, rows, range(group, group + 4))
-                builder.store(row, builder.gep(first, [_INT64(group + lane)]), align=4)
-
-    return types.void(array, types.int64, entries), build
-
-
-@intrinsic
-def sum_each(typing: Any, array: Any, index: Any) -> Any:
-    """Lane n is the sum over vector n of the WORDS that start at array[index]."""
-
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        first = _place(context, builder, signature, values, _WHOLES)
-        parts = [builder.load(builder.gep(first, [_INT64(n)]), align=4) for n in range(WORDS)]
-        while len(parts) > 1:
-            parts = [
-                builder.add(*(shuffle(builder, a, b, range(odd, 2 * WORDS, 2)) for odd in (0, 1)))
-                for a, b in zip(parts[::2], parts[1::2], strict=True)
-            ]
-        return parts[0]
-
-    return wholes(array, types.int64), build
 
 
 def _define(operation: Callable[..., Any], on_wholes: str, on_floats: str = "") -> None:

@@ -16,6 +16,7 @@ from cacmpi.crystal.sizes import with_columns, with_sizes, with_values
 from cacmpi.sample.tile.tile import Prepared
 
 DISORDERING_VELOCITY = 0.2  # of the sound speed: beyond it a perfect crystal yields at once
+FASTEST_COLLISION = 4.0  # particle velocities, far out in the thermal tail behind a front
 WIDE = 100.0  # Å: such a sample is meant to yield or break, and needs threads
 
 
@@ -55,6 +56,8 @@ def _is_mixed(model: Bulk, mesh: Mesh) -> bool:
     config, sample = model.config, model.sample
     if config.precision != "auto" or not config.allows_mixed:
         return config.precision == "mixed"
+    if FASTEST_COLLISION * model.sides[0].velocity > model.forces.mixed_speed:
+        return False
     is_strong = model.sides[0].velocity > DISORDERING_VELOCITY * sample.sound_speed
     is_wide = bool(mesh.widths.min() >= WIDE)
     return not sample.is_on_sites or (model.loading.stride.sorts and (is_strong or is_wide))

@@ -16,15 +16,13 @@ from cacmpi.driver.planning.resources import (
     in_bytes,
     memory_needed,
 )
+from cacmpi.driver.planning.threads import idle_threads, thread_advice
 from cacmpi.driver.restart.start_from import check_start
 from cacmpi.driver.settling.settle import needs_settling
 from cacmpi.errors import Notice
 from cacmpi.mpi.launcher import cpus_per_task
 from cacmpi.parallel.advice import (
     EFFICIENT,
-    best_threads,
-    efficiency,
-    efficient_cores,
     efficient_ranks,
 )
 from cacmpi.parallel.slabs import usable_ranks
@@ -73,7 +71,7 @@ class Checked:
             f"{efficient_ranks(plan.model, mesh):,} should be {EFFICIENT:.0%} efficient"
             + " with one thread each"
             * (plan.model.sharing.serial_share < 1),
-            "threads": self._thread_advice(),
+            "threads": thread_advice(plan, self.ranks, self.threads),
             "memory": f"about {in_bytes(memory_needed(plan, self.ranks))} a rank",
             "disk": f"about {in_bytes(disk_needed(plan))}",
         }
@@ -84,26 +82,6 @@ class Checked:
             lines = {"sample": f"{len(block):,} atoms in {box} nm{stage}"} | lines
         table = [f"{name:8} {text}" for name, text in lines.items()]
         return "\n".join(table + [f"notice: {notice} [{notice.code}]" for notice in self.notices])
-
-    def _thread_advice(self) -> str:
-        model, mesh, cores = self.plan.model, self.plan.mesh, self.ranks * self.threads
-        if model.sharing.serial_share == 1:
-            return f"{self.threads} a rank; this run's forces use only one"
-        text, (ranks, threads) = f"{self.threads} a rank", efficient_cores(model, mesh)
-        if cores > 1:
-            now, best = (self.ranks, self.threads), best_threads(model, mesh, cores)
-            text += f", about {efficiency(model, mesh, *now):.0%} efficient"
-            count = min(cores // best, usable_ranks(mesh))
-            if efficiency(model, mesh, count, best) > 1.05 * efficiency(model, mesh, *now):
-                text += f"; {_shape(count, best)} would use these {cores:,} cores better"
-        return (
-            f"{text}; up to about {ranks * threads:,} cores should be {EFFICIENT:.0%} efficient, "
-            f"as {_shape(ranks, threads)}"
-        )
-
-
-def _shape(ranks: int, threads: int) -> str:
-    return f"{ranks:,} rank{'s' * (ranks > 1)} of {threads} thread{'s' * (threads > 1)}"
 
 
 def check(
@@ -135,18 +113,4 @@ def check_run(
     check_disk(plan, folder, step)
     if step < 0:
         check_start(plan)
-    return Checked(plan, ranks, (*plan.notices, *notices, *_idle_threads(plan, threads)), threads)
-
-
-def _idle_threads(plan: Plan, threads: int) -> list[Notice]:
-    alone = plan.model.sharing.serial_share
-    if 1 / (1 + alone * (threads - 1)) >= EFFICIENT or alone < 0.1:
-        return []
-    text = f"This run's forces use only one of its {threads} threads. Run a rank on each core."
-    if alone < 1:
-        text = (
-            f"In double precision, about {alone:.0%} of this run's work is left to one of its "
-            f"{threads} threads. Use more ranks with fewer threads"
-            + ("." if plan.mesh.elements else ", or set precision: mixed.")
-        )
-    return [Notice("threads-idle", text)]
+    return Checked(plan, ranks, (*plan.notices, *notices, *idle_threads(plan, threads)), threads)

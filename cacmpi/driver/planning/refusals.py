@@ -22,9 +22,10 @@ def check_geometry(plan: Plan, ranks: int) -> None:
             f"The domain is too short. Raise domain.fine_columns to {LEAST_SEGMENTS} or more."
         )
     if ranks > usable_ranks(mesh):
+        threads = " with several --threads each" * (plan.model.sharing.serial_share < 1)
         raise InputError(
             f"{ranks} ranks are too many for this domain, which can be cut into at most "
-            f"{usable_ranks(mesh)} slabs. Use fewer ranks, or more columns."
+            f"{usable_ranks(mesh)} slabs. Use fewer ranks{threads}, or more columns."
         )
 
 

@@ -6,14 +6,10 @@ from time import perf_counter_ns
 import numpy as np
 
 from cacmpi.arrays import Array, Ints, aligned_words
-from cacmpi.forces.eam.kernels.clusters import (
-    SingleTables,
-    Work,
-    add_forces,
-    add_scalars,
-    add_virials,
-)
+from cacmpi.forces.eam.kernels.cluster_scalars import add_scalars
+from cacmpi.forces.eam.kernels.cluster_vectors import add_forces, add_virials
 from cacmpi.forces.eam.kernels.collecting import embed, write_bonds, write_forces
+from cacmpi.forces.eam.kernels.streams import SingleTables, Work
 from cacmpi.forces.eam.single_tables import on_cache_lines
 from cacmpi.kernels.clock import ATOMS
 from cacmpi.kernels.threads import APART

@@ -15,7 +15,7 @@ from cacmpi.forces.eam.kernels.probe import probe
 from cacmpi.forces.eam.kernels.splines import Tables
 from cacmpi.forces.eam.kernels.stencil import walk_on_threads
 from cacmpi.forces.eam.pair_list import PairList
-from cacmpi.forces.eam.single_tables import build_single_tables
+from cacmpi.forces.eam.single_tables import build_single_tables, lowest_barrier_speed
 from cacmpi.forces.eam.stencils import NO_STENCIL, Stencils
 from cacmpi.forces.eam.tables import (
     TOLERANCE,
@@ -53,6 +53,7 @@ class EamForces:
         cubics, miss = fit_cubics(eam, density, CLOSEST * neighbour_distance)
         self._tables = build_tables(eam, cubics, density)
         self._single_tables = build_single_tables(eam, cubics, density, neighbour_distance)
+        self.mixed_speed = lowest_barrier_speed(eam, self._single_tables)
         self.checksum = table_checksum(eam, cubics)
         self.doubts = eam.notices  # about the potential itself
         if miss:

@@ -1,13 +1,14 @@
 """An embedded-atom potential's tables in single precision."""
 
-from math import ceil, log2
+from math import ceil, inf, log2
 
 import numpy as np
 
 from cacmpi.arrays import Array, Floats, aligned_words
-from cacmpi.forces.eam.kernels.clusters import ENERGY_UNIT, LOW_BITS, SingleTables
+from cacmpi.forces.eam.kernels.streams import ENERGY_UNIT, LOW_BITS, SingleTables
 from cacmpi.forces.eam.tables import CENTRED, embedding_cubics
 from cacmpi.physics.eam import Eam
+from cacmpi.physics.units import DALTON
 
 # The most that a bond may give: a force (eV/Å) or an energy (eV), and a share of the solid's
 # density. A sum of 32 bits has room for eight times as much.
@@ -91,3 +92,19 @@ def _aligned(table: Array) -> Array:
     copy = aligned_words(len(table)).view(np.float32)
     copy[:] = table
     return copy
+
+
+def lowest_barrier_speed(eam: Eam, tables: SingleTables) -> float:
+    """Å/ps at which two atoms that meet head-on first get to where the tables are cut off."""
+    marked = (
+        tables.densities.view(np.uint32).reshape(tables.species**2, tables.rows, -1)[0, :, 3] & 1
+    )
+    if marked.sum() <= 1:  # the first row always is
+        return inf
+    r = np.linspace(np.sqrt(marked.sum() / tables.scale), eam.cutoff, 200)
+    a, b = np.triu_indices(tables.species)
+    barriers, masses = (
+        eam.pair(a[:, None], b[:, None], r).max(axis=1),
+        np.array(eam.masses) * DALTON,
+    )
+    return float(np.sqrt(2 * barriers.clip(0) * (1 / masses[a] + 1 / masses[b])).min())

@@ -27,6 +27,7 @@ TRIAL_BOX = 60.0  # Å
 
 class LammpsForces:
     is_exact, cost = False, 10.0
+    mixed_speed = 0.0
     doubts: tuple[Notice, ...] = ()
 
     def __init__(

@@ -3,10 +3,11 @@
 import numpy as np
 
 from cacmpi.arrays import Array
-from cacmpi.forces.eam.kernels.clusters import ENERGY_UNIT, FORCE_UNIT, SCALAR, SingleTables, Work
 from cacmpi.forces.eam.kernels.splines import embedding
+from cacmpi.forces.eam.kernels.streams import ENERGY_UNIT, FORCE_UNIT, SCALAR, SingleTables, Work
 from cacmpi.kernels.jit import inline
 from cacmpi.kernels.threads import share, threaded
+from cacmpi.kernels.word_rows import look_up, store_rows
 from cacmpi.kernels.words import (
     ALL,
     WORDS,
@@ -15,9 +16,7 @@ from cacmpi.kernels.words import (
     choose,
     every_lane,
     load_wholes,
-    look_up,
     multiply_add,
-    store_rows,
     store_words,
     to_floats,
     to_wholes,
