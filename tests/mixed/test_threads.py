@@ -98,7 +98,7 @@ def test_two_threads_give_the_bits_of_one(tmp_path, velocity):
     [
         (piston(2), True),
         (piston(0.3), False),
-        (piston(9, material="W", lattice="bcc"), False),
+        (piston(9, material="W", lattice="bcc") | {"domain": {"width": 15}}, False),
         (piston(0.3, 110), True),
         (piston(0.3, precision="mixed"), True),
         (piston(2, precision="double"), False),

@@ -149,8 +149,7 @@ def _on_all_ranks(fixed: float) -> None:
 
 
 def _on_two_ranks() -> None:
-    """Print the seconds a step on one thread. A rank has as many atoms as a core of the large run.
-    """
+    """Print the seconds a step on one thread. A rank has a core's share of the large run."""
     bench = Bench(3)
     settings = (
         grains("2 nm", "45 nm", "2.3 nm", "0.1 ps") | PISTON | {"window": {"follow": "leading"}}

@@ -70,8 +70,7 @@ class Ghosts:
         return inbox
 
     def link(self, words: Array, places: Array, owned: int) -> None:
-        """`places` are those of the owned atoms, and then of the ghosts, in the clusters' `words`.
-        """
+        """`places` in the clusters' `words` are the owned atoms', and then the ghosts'."""
         self._words, self._received = words, places[owned:]
         self._sent = np.empty(len(self._atoms), np.uint32)
         exchange_rows(places[:, None], self._atoms, self._sent[:, None], True)

@@ -30,8 +30,7 @@ def _draw_velocities(
 def draw_species(
     thread: int, threads: int, rows: Floats, numbers: Ints, bounds: Floats, key: int
 ) -> None:
-    """Number the rows, and give each a species. `bounds` are the shares before each but the first.
-    """
+    """Number the rows, and give each a species. `bounds` divide 0 to 1 into their shares."""
     stream, (first, stop) = step_stream(key, 0), share(thread, threads, 0, len(rows))
     for atom in range(first, stop):
         draw, species = (site_bits(stream, np.uint64(numbers[atom])) >> np.uint64(11)) / 2**53, 0

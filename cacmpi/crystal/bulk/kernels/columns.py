@@ -174,8 +174,7 @@ def list_atoms(
     sites: Ints,
     out: Points,
 ) -> None:
-    """Each column has its x `along` and its kind. `sites` is as `across`, in the lattice's indices.
-    """
+    """Each column has its x `along` and its kind. `sites` is `across`, as indices."""
     first, stop = share(thread, threads, 0, len(along))
     for column in range(first, stop):
         for atom in range(sampled.starts[column], sampled.starts[column + 1]):

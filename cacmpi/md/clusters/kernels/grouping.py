@@ -114,8 +114,7 @@ def deal(
 
 @threaded
 def count_before(thread: int, threads: int, counts: Array, totals: Ints) -> None:
-    """Replace each of (thread, pencil) `counts` by that of the threads before, and find `totals`.
-    """
+    """Replace each of (thread, pencil) `counts` by the threads' before it; find `totals`."""
     first, stop = share(thread, threads, 0, len(totals))
     totals[first:stop] = 0
     for other in range(len(counts)):

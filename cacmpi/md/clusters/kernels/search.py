@@ -162,8 +162,7 @@ def _visit(
     by_lane: Array,
     room: int,
 ) -> int:
-    """Add these lanes' visits to another cluster to `by_lane`. Returns the lanes that they reach.
-    """
+    """Add these lanes' visits to another cluster to `by_lane`. Returns the lanes reached."""
     active, words, reached = clusters.masks[np.uint64(cluster), ACTIVE], clusters.words, 0
     masks = clusters.masks[np.uint64(other)]
     present, awake = np.int64(masks[PRESENT]), np.int64(masks[ACTIVE])
