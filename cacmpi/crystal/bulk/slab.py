@@ -72,10 +72,14 @@ class Slab:
     def slots_of(self, first: int, stop: int) -> Array:
         return np.arange(*self.index(np.array([first, stop])), dtype=np.uint32)
 
+    def first_atoms(self, columns: Ints) -> Ints:
+        """The atom of the system that each of these columns starts with."""
+        # In the slots' own type, or NumPy would convert them all.
+        return self.system.atoms.slots.searchsorted(self.index(columns).clip(0).astype(np.uint32))
+
     def atoms_of(self, first: int, stop: int) -> slice:
         """Of the system, in these columns."""
-        ends = self.index(np.array([first, stop])).clip(0).astype(np.uint32)
-        return slice(*self.system.atoms.slots.searchsorted(ends))
+        return slice(*self.first_atoms(np.array([first, stop])))
 
     def rows_of(self, first: int, stop: int) -> Floats:
         """Of the state, in these columns."""

@@ -110,7 +110,7 @@ def _begin(
     lacking, x = np.append(lacking, 1), np.append(x, x[-1] + (mesh.boundary + 5) * spacing)
     shifts = -strain * np.append(0, np.cumsum(np.diff(x) * (lacking[1:] + lacking[:-1]) / 2))
     first, stop = max(peers.owned[0], 0), peers.owned[1]
-    rows = slab.state[slab.index(first) : slab.index(stop)]
+    rows = slab.rows_of(first, stop)
     places = rows[:, 0] + spacing * np.repeat(np.arange(first, stop), mesh.column_atoms)
     rows[:, 0] += np.interp(places, x, shifts)
     rows[:, VELOCITY] += level * np.interp(places, x, lacking)
@@ -156,7 +156,7 @@ def _follow(slab: Slab, peers: Peers, step: int, feed: Feed) -> Feed:
     heating = max(feed.heating - slow * excess * model.sample.mass / (3 * BOLTZMANN), 0.0)
     first, stop = max(peers.owned[0], slab.mesh.columns), peers.owned[1]
     if first < stop:
-        set_velocities(slab.state[slab.index(first) : slab.index(stop)], velocity, True)
+        set_velocities(slab.rows_of(first, stop), velocity, True)
     return feed._replace(
         velocity=velocity,
         strain=velocity / speed,

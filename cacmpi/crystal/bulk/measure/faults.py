@@ -32,7 +32,7 @@ def find_strays(slab: Slab, first: int, stop: int) -> list[Fault]:
     columns = np.arange(low, min(stop + model.reach + 1, high))
     if not len(columns) or stop <= low or model.has_ghosts(mesh):  # ghosts go by position
         return []
-    u = slab.state[slab.index(low) : slab.index(columns[-1] + 1), 0].reshape(-1, mesh.column_atoms)
+    u = slab.rows_of(low, columns[-1] + 1)[:, 0].reshape(-1, mesh.column_atoms)
     x = u + columns[:, None] * mesh.lattice.column_spacing
     present = ~model.in_void(mesh, columns).reshape(x.shape)
     ends = x.min(1, where=present, initial=np.inf), x.max(1, where=present, initial=-np.inf)

@@ -92,7 +92,7 @@ class Gauges:
         """This rank's rows of the mesh's outermost columns."""
         mesh, (first, stop) = slab.mesh, peers.owned
         outer = mesh.columns - max(round(FACE / mesh.lattice.column_spacing), 1)
-        return slab.state[slab.index(min(max(first, outer), stop)) : slab.index(stop)]
+        return slab.rows_of(min(max(first, outer), stop), stop)
 
 
 def slice_thickness(model: "Model") -> float:

@@ -45,10 +45,10 @@ class Sampler:
     def sampled(self, columns: Ints) -> kernels.Sampled:
         """Neighbouring columns, as the kernels take them."""
         slab, model, mesh = self.slab, self.slab.model, self.slab.mesh
-        slots = slab.index(np.append(columns, columns[-1] + 1 if len(columns) else slab.held[0]))
-        atoms, kick = slab.system.atoms, 0.0 if model.is_static else model.dt / 2
-        places = atoms.slots.searchsorted(slots.astype(np.uint32)), slots[:-1]
-        found = atoms, self._bonds, self._structures, model.forces.masses, kick
+        edges = np.append(columns, columns[-1] + 1 if len(columns) else slab.held[0])
+        kick = 0.0 if model.is_static else model.dt / 2
+        places = slab.first_atoms(edges), slab.index(columns)
+        found = slab.system.atoms, self._bonds, self._structures, model.forces.masses, kick
         return kernels.Sampled(*found, *places, columns % len(mesh.across), mesh.across)
 
     def sums(self, columns: Ints) -> Floats:

@@ -51,9 +51,9 @@ def _classify(slab: Slab, first: int, stop: int) -> tuple[Array, Array]:
 
 def _quench(slab: Slab, peers: Peers) -> None:
     """The boundaries move too, or their frozen vibrations would mar their neighbours."""
-    model, mesh, slots = slab.model, slab.mesh, slab.system.atoms.slots
+    model, mesh = slab.model, slab.mesh
     first, stop = np.clip(peers.owned, *mesh.atom_range).tolist()
-    starts = slots.searchsorted(slab.index(np.arange(first, stop + 1)).astype(np.uint32))
+    starts = slab.first_atoms(np.arange(first, stop + 1))
     stiffness = np.full(stop - first, 0.7 * model.forces.masses.min() * model.highest_frequency**2)
     history = np.zeros((starts[-1] - starts[0], 6), np.float32)
     longest = LONGEST_STEP * model.lattice.neighbour_distance
